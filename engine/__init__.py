@@ -1,0 +1,1 @@
+"""Heart rate and breathing rate from video."""

@@ -1,0 +1,31 @@
+"""The errors that a user can cause or cure. Anything else is a bug."""
+
+
+class PulsettyError(Exception):
+    """A message of one line that names the file or device and the cause, under a short title."""
+
+    title = "Cannot go on"
+
+
+class SourceError(PulsettyError):
+    """A camera, video, stream, trace or reference file cannot be used."""
+
+    title = "Source unusable"
+
+
+class SessionError(PulsettyError):
+    """A session log cannot be found, read or exported."""
+
+    title = "Session unusable"
+
+
+class SettingsError(PulsettyError, ValueError):
+    """A setting has a value that it cannot take."""
+
+    title = "Wrong setting"
+
+
+class InstallError(PulsettyError):
+    """A library is missing from the system; the message holds the command that installs it."""
+
+    title = "Library missing"

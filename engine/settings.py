@@ -1,0 +1,136 @@
+"""Every choice that shapes a measurement, and the presets, which are rows of such choices."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import asdict, dataclass, fields, replace
+from typing import Any
+
+from engine.breath.parts import BREATH_ESTIMATORS, BREATH_SIGNALS
+from engine.errors import SettingsError
+from engine.overlay import Box
+from engine.pulse.estimators import ESTIMATORS, SMOOTHERS
+from engine.pulse.filters import FILTERS
+from engine.pulse.methods import METHODS
+from engine.pulse.regions import ROIS, WEIGHTINGS
+
+TRACKERS = ("mesh", "detector", "haar")
+WINDOWS_S = (5, 10, 15, 20)
+BAND_LIMITS_BPM = (30.0, 240.0)
+
+# What each setting may be. The command line, the keys and `evaluate` read their choices from here.
+CHOICES: dict[str, Collection[Any]] = {
+    "method": METHODS,
+    "roi": ROIS,
+    "breath": BREATH_SIGNALS,
+    "estimator": ESTIMATORS,
+    "window_s": WINDOWS_S,
+    "tracker": TRACKERS,
+    "filter": FILTERS,
+    "smoother": SMOOTHERS,
+    "weighting": WEIGHTINGS,
+    "breath_estimator": BREATH_ESTIMATORS,
+}
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The defaults are the `auto` pipeline. Raises SettingsError for a value that is no choice.
+
+    The `box` region reads `skin_box`. `window_s` is the span of pulse that one heart rate describes.
+    """
+
+    method: str = "auto"
+    roi: str = "combined"
+    breath: str = "auto"
+    estimator: str = "track"
+    window_s: int = 10
+    tracker: str = "mesh"
+    band_bpm: tuple[float, float] = (40.0, 220.0)
+    filter: str = "adaptive"
+    smoother: str = "none"
+    weighting: str = "signal"
+    breath_estimator: str = "track"
+    skin_box: Box | None = None
+    chest_box: Box | None = None
+
+    def __post_init__(self) -> None:
+        for name, choices in CHOICES.items():
+            if getattr(self, name) not in tuple(choices):
+                raise SettingsError(f"{name} {getattr(self, name)!r} is not one of {', '.join(map(str, choices))}")
+        low, high = self.band_bpm
+        if not BAND_LIMITS_BPM[0] <= low <= high - 20 <= BAND_LIMITS_BPM[1] - 20:
+            raise SettingsError(
+                f"band {low:g} to {high:g} bpm must be at least 20 wide and lie within "
+                f"{BAND_LIMITS_BPM[0]:g} to {BAND_LIMITS_BPM[1]:g}"
+            )
+
+    @property
+    def preset(self) -> str:
+        """The name of the preset that these settings equal, boxes aside, or `custom`."""
+        plain = replace(self, skin_box=None, chest_box=None)
+        return next((name for name, row in PRESETS.items() if row == plain), "custom")
+
+    def with_preset(self, name: str) -> "Settings":
+        """A preset's choices, keeping the boxes that were placed, and the skin box in use if it is."""
+        if name not in PRESETS:
+            raise SettingsError(f"preset {name!r} is not one of {', '.join(PRESETS)}")
+        roi = "box" if self.roi == "box" else PRESETS[name].roi
+        return replace(PRESETS[name], roi=roi, skin_box=self.skin_box, chest_box=self.chest_box)
+
+    def as_dict(self) -> dict[str, Any]:
+        """Ready for JSON."""
+        return asdict(self)
+
+    @classmethod
+    def from_dict(cls, stored: Mapping[str, Any]) -> "Settings":
+        """The inverse of `as_dict`. A missing key takes its default and an unknown one is passed over."""
+        try:
+            known = {entry.name: stored[entry.name] for entry in fields(cls) if entry.name in stored}
+            for name in ("skin_box", "chest_box"):
+                if known.get(name) is not None:
+                    known[name] = Box(**known[name])
+            if "band_bpm" in known:
+                known["band_bpm"] = tuple(map(float, known["band_bpm"]))
+            return cls(**known)
+        except (TypeError, ValueError) as error:
+            raise SettingsError(f"stored settings cannot be read: {error}") from error
+
+
+PRESETS: dict[str, Settings] = {
+    "auto": Settings(),
+    "green-red": Settings(
+        method="green-red",
+        roi="forehead",
+        filter="percentile",
+        band_bpm=(48.0, 180.0),
+        estimator="fft-peaks",
+        smoother="median",
+        breath="chest",
+        breath_estimator="fft-peaks",
+    ),
+    "pos-peaks": Settings(
+        method="pos",
+        roi="forehead",
+        window_s=15,
+        filter="detrend",
+        band_bpm=(45.0, 180.0),
+        estimator="peaks",
+        smoother="mean",
+        breath="flow",
+        breath_estimator="peaks",
+    ),
+    "stft": Settings(
+        tracker="haar", method="green", roi="forehead", filter="band", band_bpm=(30.0, 198.0), estimator="stft"
+    ),
+    "roi-fft": Settings(
+        method="green", roi="cheeks", filter="moving-mean", band_bpm=(40.0, 240.0), estimator="fft", smoother="mean"
+    ),
+    "pos-fusion": Settings(
+        method="pos",
+        roi="forehead-cheeks",
+        weighting="exposure",
+        filter="polynomial",
+        band_bpm=(45.0, 150.0),
+        estimator="consensus",
+        smoother="history",
+    ),
+}

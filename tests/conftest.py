@@ -1,0 +1,29 @@
+"""Settings and fixtures that all tests share."""
+
+import os
+from pathlib import Path
+
+# Tests run in parallel processes, so a thread pool in each would only spin.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=30, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def sessions_folder(tmp_path, monkeypatch):
+    """No test writes a log where a user's would go."""
+    folder = tmp_path / "sessions"
+    monkeypatch.setenv("PULSETTY_SESSIONS", str(folder))
+    return folder
+
+
+@pytest.fixture(scope="session")
+def shared_data():
+    folder = Path(__file__).resolve().parents[2] / "shared" / "data"
+    if not folder.is_dir():
+        pytest.skip("the real recordings (../shared/data) are absent")
+    return folder
