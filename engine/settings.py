@@ -1,7 +1,7 @@
 """Every choice that shapes a measurement, and the presets, which are rows of such choices."""
 
 from collections.abc import Collection, Mapping
-from dataclasses import asdict, dataclass, fields, replace
+from dataclasses import asdict, dataclass, field, fields, replace
 from typing import Any
 
 from engine.breath.parts import BREATH_ESTIMATORS, BREATH_SIGNALS
@@ -134,3 +134,18 @@ PRESETS: dict[str, Settings] = {
         smoother="history",
     ),
 }
+
+
+@dataclass(frozen=True)
+class Adjustments:
+    """What a user asked for, to lay over the defaults or over a log's own settings: a preset, then single fields."""
+
+    preset: str | None = None
+    changes: Mapping[str, Any] = field(default_factory=dict)
+
+    def __bool__(self) -> bool:
+        return self.preset is not None or bool(self.changes)
+
+    def applied_to(self, settings: Settings) -> Settings:
+        """Raises SettingsError for an unknown preset or a value that is no choice."""
+        return replace(settings if self.preset is None else settings.with_preset(self.preset), **self.changes)
