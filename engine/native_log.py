@@ -1,0 +1,68 @@
+"""Keeps the chatter of native libraries off the terminal.
+
+MediaPipe, OpenCV and FFmpeg write to file descriptor 2 whatever their log level, and Textual draws on that same
+descriptor.
+"""
+
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from platformdirs import user_log_path
+
+_STDERR = 2
+_MAX_LOG_BYTES = 1_000_000
+
+
+def native_log_path() -> Path:
+    """Where the diverted lines go."""
+    return user_log_path("pulsetty") / "native.log"
+
+
+def _open_log() -> int:
+    """A descriptor that appends to the log, begun afresh once it is large; the null device if it cannot be written."""
+    path = native_log_path()
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        afresh = os.O_TRUNC if path.exists() and path.stat().st_size > _MAX_LOG_BYTES else 0
+        # A library may name a stream's URL, password included, so the file is its owner's alone.
+        return os.open(path, os.O_WRONLY | os.O_CREAT | os.O_APPEND | afresh, 0o600)
+    except OSError:
+        return os.open(os.devnull, os.O_WRONLY)
+
+
+def _writes_to_descriptor_2(stream: object) -> bool:
+    try:
+        return bool(stream.fileno() == _STDERR)  # type: ignore[attr-defined]
+    except (AttributeError, OSError, ValueError):
+        return False
+
+
+@contextmanager
+def native_noise_diverted() -> Iterator[None]:
+    """Points descriptor 2 at the native log, while `sys.stderr` and `sys.__stderr__` still reach the user.
+
+    It may be nested. A child process started inside inherits the diverted descriptor.
+    """
+    streams = {name: getattr(sys, name) for name in ("stderr", "__stderr__")}
+    # A stream that someone has replaced (a test runner, an outer call) already leads elsewhere.
+    moved = {name: stream for name, stream in streams.items() if _writes_to_descriptor_2(stream)}
+    for stream in moved.values():
+        stream.flush()
+    encoding = getattr(sys.__stderr__, "encoding", None)
+    real = os.fdopen(os.dup(_STDERR), "w", buffering=1, encoding=encoding, errors="backslashreplace")
+    log = _open_log()
+    os.dup2(log, _STDERR)
+    os.close(log)
+    for name in moved:
+        setattr(sys, name, real)
+    try:
+        yield
+    finally:
+        for name, stream in moved.items():
+            setattr(sys, name, stream)
+        os.dup2(real.fileno(), _STDERR)
+        with suppress(OSError):  # The terminal may be gone, as after a dropped SSH connection.
+            real.close()
