@@ -1,0 +1,1 @@
+"""Session logs: their format, writing, reading, listing, replay and export."""

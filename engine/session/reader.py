@@ -1,0 +1,177 @@
+"""Opens a log: readings and events at once, samples only when asked for, from where they lie in the file."""
+
+import re
+from bisect import bisect_left
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import BinaryIO
+
+from engine.errors import SettingsError
+from engine.frame import Notify
+from engine.reading import Reading
+from engine.sample import Sample
+from engine.session.decoding import SampleDecoder, decode_event, decode_reading
+from engine.session.encoding import LINE_SPAN_S
+from engine.session.header import opened_log, read_header
+from engine.session.lines import MAX_LINE_BYTES, MAX_TIME_S, DamagedLineError, load_line, time_of
+from engine.session.records import Event, Note, SettingsChange
+from engine.session.totals import Totals
+from engine.settings import Settings
+
+# Samples are nine tenths of a log. Lines that begin like this are indexed without being parsed.
+_SAMPLES_LINE = re.compile(rb'\{"type":"samples","t":([0-9]{1,8}(?:\.[0-9]{1,9})?),')
+_MAX_WARNINGS = 5
+# A log has a reading for every second, so a single line this far past all others has a damaged time.
+_LONE_LEAP_S = 60
+
+
+@dataclass(frozen=True, slots=True)
+class _Place:
+    t: float
+    line_number: int
+    offset: int
+
+
+class Session:
+    """A log as it stood when opened. Raises SessionError for a file that is none; damaged lines go to `notify`.
+
+    `settings` are those at the start. `readings` and `events` are in the order of time. `finished` tells whether
+    the writer closed the log. The methods may be called from several threads.
+    """
+
+    def __init__(self, path: Path, notify: Notify) -> None:
+        self.path = path
+        self.finished = False
+        self._notify = notify
+        self._skipped: set[int] = set()
+        self._sample_lines: list[_Place] = []
+        self._events: list[tuple[_Place, Event]] = []
+        with opened_log(path) as file:
+            self.header = read_header(file, path)
+            readings = self._index(file)
+        self._decoder = SampleDecoder(self.header.columns)
+        self.settings = self._first_settings()
+
+        believed = self._believed([place for place, _ in readings], self._sample_lines)
+        self.readings = [reading for place, reading in readings if place.line_number not in self._skipped]
+        self._sample_lines = self._believed(self._sample_lines, believed)
+        self.duration_s = max((places[-1].t for places in (believed, self._sample_lines) if places), default=0.0)
+        self.events = sorted((event for _, event in self._events), key=lambda event: event.t)
+        self.totals = Totals()
+        for reading in self.readings:
+            self.totals.count(reading.t, reading.hr_bpm, reading.rr_bpm)
+
+    @property
+    def notes(self) -> list[Note]:
+        return [event for event in self.events if isinstance(event, Note)]
+
+    def reading_at(self, t: float) -> Reading | None:
+        """The reading that was on screen at that time."""
+        place = bisect_left(self.readings, int(t), key=lambda reading: reading.t)
+        return self.readings[place] if place < len(self.readings) and self.readings[place].t == int(t) else None
+
+    def settings_at(self, t: float) -> Settings:
+        """The settings that were in force just before that time."""
+        changes = (event for event in reversed(self.events) if isinstance(event, SettingsChange) and event.t < t)
+        return next((change.settings for change in changes), self.settings)
+
+    def inputs(self, start_s: float = 0.0) -> Iterator[Sample | Settings]:
+        """What the monitor met from a time on, in order: first the settings then in force, then samples and changes."""
+        first = bisect_left(self._sample_lines, start_s - LINE_SPAN_S, key=lambda place: place.t)
+        changes = [(place, event.settings) for place, event in self._events if isinstance(event, SettingsChange)]
+        changes.reverse()
+        yield self.settings
+        latest_s = start_s
+        with opened_log(self.path) as file:
+            for place in self._sample_lines[first:]:
+                while changes and changes[-1][0].offset < place.offset:
+                    yield changes.pop()[1]
+                file.seek(place.offset)
+                try:
+                    series = self._decoder.decode(load_line(file.readline(MAX_LINE_BYTES)))
+                except DamagedLineError:
+                    self._skip(place.line_number)
+                    continue
+                for t, flags, values in zip(series.t.tolist(), series.flags.tolist(), series.values, strict=True):
+                    if t >= latest_s:
+                        latest_s = t
+                        yield Sample(t, flags, values)
+        yield from (settings for _, settings in reversed(changes))
+
+    def _index(self, file: BinaryIO) -> list[tuple[_Place, Reading]]:
+        readings: list[tuple[_Place, Reading]] = []
+        for line_number, offset, line in _lines(file):
+            if line is None:
+                self._skip(line_number, f"is longer than {MAX_LINE_BYTES:,} bytes")
+            elif (start := _SAMPLES_LINE.match(line)) and line.endswith(b"]]}\n") and float(start[1]) <= MAX_TIME_S:
+                self._sample_lines.append(_Place(float(start[1]), line_number, offset))
+            elif not line.isspace():
+                try:
+                    fields = load_line(line)
+                    if fields["type"] == "reading":
+                        reading = decode_reading(fields)
+                        readings.append((_Place(reading.t, line_number, offset), reading))
+                    elif fields["type"] == "samples":
+                        self._sample_lines.append(_Place(time_of(fields), line_number, offset))
+                    elif fields["type"] == "end":
+                        self.finished = True
+                    elif event := decode_event(fields):
+                        self._events.append((_Place(event.t, line_number, offset), event))
+                except DamagedLineError:
+                    self._skip(line_number, "is damaged" if line.endswith(b"\n") else "is cut off")
+        return readings
+
+    def _first_settings(self) -> Settings:
+        try:
+            return Settings.from_dict(self.header.settings)
+        except (SettingsError, OverflowError):
+            self._notify(f"{self.path}: its settings are unknown to this pulsetty, so a replay uses the defaults")
+            return Settings()
+
+    def _believed(self, places: list[_Place], witnesses: list[_Place]) -> list[_Place]:
+        """The lines whose times fit with each other and with the lines of the other kind. Skips the rest."""
+        kept = [places[index] for index in _longest_rise([place.t for place in places])]
+        before = [*kept[-2:-1], *witnesses[-2:]]
+        if kept and before and kept[-1].t > max(place.t for place in before) + _LONE_LEAP_S:
+            kept.pop()
+        if len(kept) < len(places):
+            for line_number in sorted({place.line_number for place in places} - {place.line_number for place in kept}):
+                self._skip(line_number, "has an impossible time")
+        return kept
+
+    def _skip(self, line_number: int, cause: str = "is damaged") -> None:
+        if line_number in self._skipped:
+            return
+        self._skipped.add(line_number)
+        if len(self._skipped) <= _MAX_WARNINGS:
+            self._notify(f"{self.path}: line {line_number} {cause} and was skipped")
+        elif len(self._skipped) == _MAX_WARNINGS + 1:
+            self._notify(f"{self.path}: more damaged lines were skipped")
+
+
+def _lines(file: BinaryIO) -> Iterator[tuple[int, int, bytes | None]]:
+    """The number, offset and text of each line after the header. One over the limit is None and is never held."""
+    line_number, offset = 2, file.tell()
+    while line := file.readline(MAX_LINE_BYTES):
+        too_long = len(line) == MAX_LINE_BYTES and not line.endswith(b"\n")
+        yield line_number, offset, None if too_long else line
+        offset += len(line)
+        while too_long and not line.endswith(b"\n") and (line := file.readline(MAX_LINE_BYTES)):
+            offset += len(line)
+        line_number += 1
+
+
+def _longest_rise(times: Sequence[float]) -> list[int]:
+    """Indices of the longest strictly rising selection, so that one wrong time costs one line and not the rest."""
+    ends: list[float] = []  # The lowest last time of a rise of each length.
+    lengths = []
+    for t in times:
+        length = len(ends) if not ends or t > ends[-1] else bisect_left(ends, t)
+        ends[length : length + 1] = [t]
+        lengths.append(length)
+    chosen: list[int] = []
+    for index in reversed(range(len(times))):
+        if lengths[index] == len(ends) - len(chosen) - 1:
+            chosen.append(index)
+    return chosen[::-1]

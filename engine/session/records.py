@@ -1,0 +1,37 @@
+"""What a session log holds, in the order in which the monitor met it."""
+
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from engine.frame import SourceInfo
+from engine.reading import Reading
+from engine.sample import Sample
+from engine.settings import Settings
+
+
+@dataclass(frozen=True)
+class SettingsChange:
+    """All settings from here on, placed boxes included."""
+
+    t: float
+    settings: Settings
+
+
+@dataclass(frozen=True)
+class Note:
+    """What the user typed at this moment."""
+
+    t: float
+    text: str
+
+
+@dataclass(frozen=True)
+class SourceChange:
+    """The session goes on with another camera."""
+
+    t: float
+    source: SourceInfo
+
+
+Event: TypeAlias = SettingsChange | Note | SourceChange
+Record: TypeAlias = Sample | Reading | Event

@@ -1,0 +1,13 @@
+"""The options that say where session logs go."""
+
+from pathlib import Path
+
+import click
+
+sessions_option = click.option(
+    "--sessions",
+    type=click.Path(path_type=Path, readable=False),
+    metavar="DIR",
+    help="Folder of session logs. Default: $PULSETTY_SESSIONS, else ./sessions if it exists, else your data folder.",
+)
+no_log_option = click.option("--no-log", is_flag=True, help="Keep no session log.")
