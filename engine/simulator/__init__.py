@@ -1,0 +1,1 @@
+"""A simulated person, filmed by a simulated camera, with known heart and breathing rates."""

@@ -1,0 +1,161 @@
+"""Everything that can be chosen about a simulated recording. Times are seconds since its first frame."""
+
+import math
+from dataclasses import dataclass
+from pathlib import Path
+
+from engine.errors import SettingsError
+
+FACES = ("short-hair", "long-hair", "portrait")
+
+# (time, value) pairs in order of time: from each time on, the value holds.
+Steps = tuple[tuple[float, float], ...]
+
+
+def _check(owner: object, limits: dict[str, tuple[float, float]]) -> None:
+    for name, (low, high) in limits.items():
+        value = getattr(owner, name)
+        if value is not None and not low <= value <= high:
+            raise SettingsError(f"{name} {value:g} is not between {low:g} and {high:g}")
+
+
+def _check_steps(name: str, steps: Steps, low: float, high: float) -> None:
+    before = 0.0
+    for t, value in steps:
+        if not (before <= t < math.inf and low <= value <= high):
+            raise SettingsError(f"{name} {t:g}:{value:g} must be in order of time and between {low:g} and {high:g}")
+        before = t
+
+
+@dataclass(frozen=True)
+class Swing:
+    """A sine wave that reaches `size` to either side, `per_min` times a minute."""
+
+    size: float = 0.0
+    per_min: float = 0.0
+
+    def at(self, t: float) -> float:
+        return self.size * math.sin(2 * math.pi * self.per_min / 60 * t)
+
+
+@dataclass(frozen=True)
+class Recording:
+    """Real waves to play: a CSV of `t,resp,ppg`, with the times of its breaths in NAME.breaths.csv beside it.
+
+    `speed` 2 plays both waves twice as fast, unless the pulse has a `pulse_speed` of its own.
+    """
+
+    path: Path
+    speed: float = 1.0
+    pulse_speed: float | None = None
+
+    def __post_init__(self) -> None:
+        _check(self, {"speed": (0.01, 100), "pulse_speed": (0.01, 100)})
+
+
+@dataclass(frozen=True)
+class Person:
+    """A head and shoulders. A rate of 0 stops the pulse or holds the breath; with both at 0 this is a photograph."""
+
+    face: str = "short-hair"
+    size: float = 0.28  # Width of the face as a share of the picture's height.
+    x: float = 0.5  # Centre of the face in picture fractions. With size 0.5 and y 0.55 the shoulders are out of frame.
+    y: float = 0.36
+    skin_tone: float = 0.0  # From light, 0, to dark, 1.
+
+    hr_bpm: float = 72.0
+    hr_steps: Steps = ()
+    pulse_strength: float = 0.004  # From trough to crest, as a share of the skin's green.
+    harmonic: float = 0.3  # The second harmonic's amplitude over the first's.
+    beat_variation: float = 0.02  # Standard deviation of the random part of a beat's length, as a share of it.
+    breath_modulation: float = 1.0  # Scales the sway that breathing gives to the pulse's pace, height and baseline.
+
+    rr_bpm: float = 15.0
+    rr_steps: Steps = ()
+    breath_px: float = 1.0  # The shoulders' travel from breathing out to breathing in.
+    head_rise: float = 0.4  # The share of that travel which the head makes.
+    breath_variation: float = 0.03  # As beat_variation, for the length of a breath; its depth varies thrice as much.
+    recording: Recording | None = None  # Takes the place of the rates, their steps and their variation.
+
+    nod: Swing = Swing()  # Pixels up and down. The face's shading changes with its tilt.
+    shake: Swing = Swing()  # Pixels, of head and body as one, as when a photograph is held up before the wall.
+    sway_px: float = 0.0  # Standard deviation of the head's slow, irregular drift; the body follows a little.
+    shifts: tuple[tuple[float, float, float], ...] = ()  # Changes of posture: (time, pixels right, pixels down).
+    gestures_s: tuple[float, ...] = ()  # A hand passes over the chest for two seconds from each.
+    away: tuple[tuple[float, float], ...] = ()  # (from, until): out of the room.
+
+    def __post_init__(self) -> None:
+        if self.face not in FACES:
+            raise SettingsError(f"face {self.face!r} is not one of {', '.join(FACES)}")
+        limits: dict[str, tuple[float, float]] = {
+            "size": (0.05, 0.8),
+            "x": (0, 1),
+            "y": (0, 1),
+            "skin_tone": (0, 1),
+            "hr_bpm": (0, 300),
+            "pulse_strength": (0, 0.1),
+            "harmonic": (0, 3),
+            "beat_variation": (0, 0.2),
+            "breath_modulation": (0, 3),
+            "rr_bpm": (0, 120),
+            "breath_px": (0, 50),
+            "head_rise": (0, 2),
+            "breath_variation": (0, 0.2),
+            "sway_px": (0, 100),
+        }
+        _check(self, limits)
+        _check_steps("hr_steps", self.hr_steps, *limits["hr_bpm"])
+        _check_steps("rr_steps", self.rr_steps, *limits["rr_bpm"])
+
+    def is_present(self, t: float) -> bool:
+        return not any(start <= t < end for start, end in self.away)
+
+
+@dataclass(frozen=True)
+class Scene:
+    """The room and the camera. Raises SettingsError for a value out of range. Equal scenes give equal pixels."""
+
+    person: Person | None = Person()  # The one whose rates are the truth. None leaves the room empty.
+    second: Person | None = None  # Stands behind the first.
+    duration_s: float | None = 30.0  # None is endless. A person's recording may end the scene sooner.
+    width: int = 640
+    height: int = 480
+    fps: float = 30.0
+    fps_steps: Steps = ()
+    jitter: float = 0.0  # Each gap between frames is off by up to this share of itself.
+
+    light: float = 1.0  # Scales what reaches the sensor.
+    gain: float = 1.0  # Scales what leaves it, noise and all.
+    exposure_steps: Steps = ()  # Factors on the light.
+    flicker: Swing = Swing()  # A share of the light.
+    flicker_tint: tuple[float, float, float] = (1.0, 1.0, 1.0)  # How much of it is in red, green and blue.
+    read_noise: float = 1.0  # Standard deviation in 8-bit levels, before the gain.
+    shot_noise: float = 0.02  # Variance for each 8-bit level of light, before the gain.
+    shake: Swing = Swing()  # Pixels, of the whole picture.
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        limits: dict[str, tuple[float, float]] = {
+            "duration_s": (0.1, 1e6),
+            "width": (64, 4096),
+            "height": (64, 2160),
+            "fps": (1, 240),
+            "jitter": (0, 0.7),
+            "light": (0, 10),
+            "gain": (0, 100),
+            "read_noise": (0, 50),
+            "shot_noise": (0, 10),
+            "seed": (0, 2**32),
+        }
+        _check(self, limits)
+        _check(self.shake, {"size": (0, 50)})
+        _check_steps("fps_steps", self.fps_steps, *limits["fps"])
+        _check_steps("exposure_steps", self.exposure_steps, *limits["light"])
+
+
+def value_at(first: float, steps: Steps, t: float) -> float:
+    """What a stepped value is at a time."""
+    return next((value for start, value in reversed(steps) if start <= t), first)
+
+
+DEMO = Scene(Person(pulse_strength=0.005, sway_px=0.4), duration_s=None)

@@ -1,0 +1,30 @@
+"""Simulated scenes through the real vision and the real monitor."""
+
+from collections.abc import Iterable
+from contextlib import closing
+
+from engine.monitor import Monitor
+from engine.reading import Reading
+from engine.sample import Sample
+from engine.settings import PRESETS, Settings
+from engine.simulator.scene import Scene
+from engine.simulator.source import SimulatedSource
+from engine.vision.sampler import Sampler
+
+
+def samples_of(scene: Scene, settings: Settings = PRESETS["auto"]) -> list[Sample]:
+    """Vision is the costly part: to compare settings that share a tracker, call this once, then `monitored`."""
+    notices: list[str] = []
+    with closing(Sampler(settings, notices.append)) as sampler:
+        samples = [sample for frame in SimulatedSource(scene) if (sample := sampler.measure(frame)) is not None]
+    assert not notices, "vision fell back from the tracker that was asked for"
+    return samples
+
+
+def monitored(samples: Iterable[Sample], settings: Settings = PRESETS["auto"]) -> list[Reading]:
+    monitor = Monitor(settings)
+    return [reading for sample in samples for reading in monitor.push(sample)] + monitor.finish()
+
+
+def readings_of(scene: Scene, settings: Settings = PRESETS["auto"]) -> list[Reading]:
+    return monitored(samples_of(scene, settings), settings)
