@@ -12,7 +12,7 @@ from engine.frame import SourceInfo
 from engine.reading import Reading
 from engine.sample import COLUMNS, INDEX, Series
 from engine.session.encoding import LINE_SPAN_S
-from engine.session.lines import DamagedLineError, number, time_of, typed
+from engine.session.lines import DamagedLineError, number, number_or_none, time_of, typed
 from engine.session.records import Event, Note, SettingsChange, SourceChange
 from engine.settings import Settings
 
@@ -51,11 +51,7 @@ def _word(value: object) -> str:
     return intern(typed(value, str))
 
 
-def _number_or_none(value: object) -> float | None:
-    return None if value is None else number(value)
-
-
-_CHECKS: dict[Any, Callable[[Any], Any]] = {int: partial(typed, kind=int), float: number, float | None: _number_or_none}
+_CHECKS: dict[Any, Callable[[Any], Any]] = {int: partial(typed, kind=int), float: number, float | None: number_or_none}
 _READING_CHECKS = {name: _CHECKS.get(hint, _word) for name, hint in get_type_hints(Reading).items()}
 
 

@@ -44,6 +44,11 @@ def number(value: Any, low: float = -1e12, high: float = 1e12) -> float:
     return float(value)
 
 
+def number_or_none(value: object) -> float | None:
+    """As `number`, but null is allowed."""
+    return None if value is None else number(value)
+
+
 def time_of(fields: dict[str, Any]) -> float:
     """A line's `t`, in seconds since the first frame."""
     return number(fields.get("t"), 0, MAX_TIME_S)

@@ -1,6 +1,6 @@
 """Running totals of the readings. A log repeats them every few seconds, so its tail is enough to list it."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, astuple, dataclass
 from typing import Any
 
 from engine.session.lines import MAX_TIME_S, dump_line, number, time_of
@@ -25,6 +25,9 @@ class Totals:
         if rr_bpm is not None:
             self.rr_seconds += 1
             self.rr_sum_bpm = round(self.rr_sum_bpm + rr_bpm, 6)
+
+    def __add__(self, other: "Totals") -> "Totals":
+        return Totals(*(mine + theirs for mine, theirs in zip(astuple(self), astuple(other), strict=True)))
 
     @property
     def hr_mean_bpm(self) -> float | None:

@@ -1,0 +1,30 @@
+"""Wording shared by the list, the review screens and the exports."""
+
+import unicodedata
+
+# Controls, lone surrogates and line separators; and the marks that reverse the direction of what follows.
+_UNPRINTABLE = ("Cc", "Cs", "Zl", "Zp")
+_REORDERING = ("LRE", "RLE", "LRO", "RLO", "PDF", "LRI", "RLI", "FSI", "PDI")
+
+
+def plain(text: str) -> str:
+    """A user's text on one line, with nothing in it that a terminal or a file format would obey."""
+    if text.isprintable():
+        return text
+    return "".join(" " if char.isspace() else "\ufffd" if _is_obeyed(char) else char for char in text)
+
+
+def _is_obeyed(char: str) -> bool:
+    return unicodedata.category(char) in _UNPRINTABLE or unicodedata.bidirectional(char) in _REORDERING
+
+
+def clock(seconds: float) -> str:
+    """As 4:07 or 1:04:07."""
+    minutes, second = divmod(int(seconds), 60)
+    hour, minute = divmod(minutes, 60)
+    return f"{hour}:{minute:02}:{second:02}" if hour else f"{minute}:{second:02}"
+
+
+def rate(rate_bpm: float | None) -> str:
+    """To a tenth, or a dash for none."""
+    return "-" if rate_bpm is None else f"{rate_bpm:.1f}"
