@@ -1,0 +1,1 @@
+"""Frames in, samples out: the only part that looks at pixels."""

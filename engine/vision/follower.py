@@ -1,0 +1,141 @@
+"""Keeps to one face: when to search, when to locate it anew, and when it is another person."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.arrays import FloatArray, Image
+from engine.sample import Flag
+from engine.vision.face import Face, Place
+from engine.vision.keyframe import Glimpse, Keyframe
+from engine.vision.splice import Splice
+from engine.vision.trackers import SAME_FACE_WIDTHS, Tracker
+
+# The face is located anew at uneven intervals in this range, so that whatever trace that leaves has no rate of its
+# own. The longest is what lets a rate go within a second of the face.
+_KEYFRAME_EVERY_S = (0.45, 0.85)
+_GOLDEN_RATIO = (math.sqrt(5) - 1) / 2
+# Or sooner, once it has moved this many widths.
+_KEYFRAME_MOVE = 0.12
+_SEARCH_EVERY_S = 0.3
+# A face that is back in its place this soon was only missed.
+_MISSED_S = 0.7
+# Skin whose colour is further off than this, in natural logarithms, is not the same person's.
+_OTHER_SKIN = 0.25
+_SMALLEST_FACE_PX = 16
+
+
+@dataclass(frozen=True, eq=False)
+class Sighting:
+    """The followed face in one frame. `colours` is (regions, RGBV); `head` is x, y, width and roll in degrees."""
+
+    place: Place
+    colours: FloatArray
+    head: FloatArray
+    frame_change: float
+    clipped: float
+    flags: Flag
+
+
+def _head(place: Place) -> FloatArray:
+    return np.array([*place.centre, place.width, math.degrees(place.roll_rad)])
+
+
+class Follower:
+    """Starts with the largest face and stays with it for as long as it is seen."""
+
+    def __init__(self, tracker: Tracker) -> None:
+        self.tracker = tracker
+        self._keyframe: Keyframe | None = None
+        self._latest: Glimpse | None = None
+        self._seen_s = self._search_s = self._due_s = -math.inf
+        self._phase = 0.0
+        self._wants_next = False
+        self._colours = Splice(fade_s=10.0)
+        # Slower, because breathing is read from the head's height.
+        self._head = Splice(fade_s=60.0)
+
+    def next_face(self) -> None:
+        """On the next frame, go to the next face to the right, or round to the leftmost."""
+        self._wants_next = True
+
+    def forget(self) -> None:
+        self._keyframe = self._latest = None
+        self._seen_s = self._search_s = -math.inf
+
+    def outlines(self) -> dict[str, FloatArray]:
+        """The regions in the latest frame, in pixels."""
+        if self._keyframe is None or self._latest is None:
+            return {}
+        motion = self._latest.motion
+        return {name: points @ motion[:, :2].T + motion[:, 2] for name, points in self._keyframe.face.outlines.items()}
+
+    def see(self, t: float, rgb: Image) -> Sighting | None:
+        if self._wants_next and (other := self._other_face(rgb)) is not None:
+            return self._start(t, rgb, other, same_person=False)
+        glimpse = None if self._keyframe is None else self._keyframe.follow(rgb)
+        if self._keyframe is not None and glimpse is not None:
+            if t < self._due_s and self._keyframe.face.place.distance(glimpse.place) < _KEYFRAME_MOVE:
+                return self._sighting(t, self._keyframe, glimpse, glimpse.frame_change, Flag.NONE)
+            if (face := self._look(rgb, glimpse.place)) is not None:
+                keyframe = self._lay(t, rgb, face)
+                self._colours.join(glimpse.colours, keyframe.first.colours)
+                self._head.join(_head(glimpse.place), _head(face.place))
+                return self._sighting(t, keyframe, keyframe.first, glimpse.frame_change, Flag.NONE)
+            self._latest = glimpse
+        return self._find(t, rgb)
+
+    def _find(self, t: float, rgb: Image) -> Sighting | None:
+        """Flow has lost the face, or there was none."""
+        last = self._latest.place if self._latest is not None and t - self._seen_s <= _MISSED_S else None
+        face = self._look(rgb, last) if last is not None and self._keyframe is not None else None
+        self._keyframe = None
+        if face is None and t >= self._search_s:
+            self._search_s = t + _SEARCH_EVERY_S
+            places = sorted(self.tracker.search(rgb), key=lambda place: -place.width)
+            if last is not None:
+                places = sorted((place for place in places if last.distance(place) < 1), key=last.distance)
+            face = next(filter(None, (self._settle(rgb, place) for place in places)), None)
+        return None if face is None else self._start(t, rgb, face, same_person=last is not None)
+
+    def _other_face(self, rgb: Image) -> Face | None:
+        self._wants_next = False
+        if self._latest is None:
+            return None
+        here = self._latest.place
+        others = [place for place in self.tracker.search(rgb) if here.distance(place) > SAME_FACE_WIDTHS]
+        others.sort(key=lambda place: (place.centre[0] - here.centre[0]) % rgb.shape[1])
+        return next(filter(None, (self._settle(rgb, place) for place in others)), None)
+
+    def _look(self, rgb: Image, near: Place) -> Face | None:
+        face = self.tracker.look(rgb, near)
+        if face is None or not _SMALLEST_FACE_PX <= face.place.width <= 2 * min(rgb.shape[:2]):
+            return None
+        return face
+
+    def _settle(self, rgb: Image, rough: Place) -> Face | None:
+        """Looks twice, since the first look starts from a rough place."""
+        face = self._look(rgb, rough)
+        return None if face is None else self._look(rgb, face.place)
+
+    def _lay(self, t: float, rgb: Image, face: Face) -> Keyframe:
+        self._keyframe = Keyframe(t, rgb, face)
+        self._phase = (self._phase + _GOLDEN_RATIO) % 1
+        shortest_s, longest_s = _KEYFRAME_EVERY_S
+        self._due_s = t + shortest_s + self._phase * (longest_s - shortest_s)
+        return self._keyframe
+
+    def _start(self, t: float, rgb: Image, face: Face, same_person: bool) -> Sighting:
+        keyframe = self._lay(t, rgb, face)
+        if same_person and self._latest is not None:
+            shift = np.log((keyframe.first.colours[0, :3] + 4) / (self._latest.colours[0, :3] + 4))
+            same_person = not np.ptp(shift) > _OTHER_SKIN
+        self._colours.reset()
+        self._head.reset()
+        return self._sighting(t, keyframe, keyframe.first, math.nan, Flag.REDRAWN if same_person else Flag.NEW_FACE)
+
+    def _sighting(self, t: float, keyframe: Keyframe, glimpse: Glimpse, frame_change: float, flags: Flag) -> Sighting:
+        self._latest, self._seen_s = glimpse, t
+        colours, head = self._colours.apply(t, glimpse.colours), self._head.apply(t, _head(glimpse.place))
+        return Sighting(glimpse.place, colours, head, frame_change, keyframe.clipped, flags)

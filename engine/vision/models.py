@@ -1,0 +1,157 @@
+"""MediaPipe's networks as plain functions of a picture. No other module imports mediapipe.
+
+The graphs here keep no state between pictures: which face to follow, and when to look, is the caller's choice.
+"""
+
+import sys
+from dataclasses import dataclass
+from functools import cache
+from importlib import import_module
+from importlib.util import find_spec, module_from_spec
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from engine.arrays import FloatArray, Image
+
+_LEFT_SHOULDER, _RIGHT_SHOULDER = 11, 12
+
+
+@dataclass(frozen=True)
+class _Library:
+    bindings: Any
+    landmarks: Any
+    detections: Any
+    rectangle: Any
+
+
+@cache
+def _library() -> _Library:
+    """The native bindings and three message types.
+
+    The package's own __init__ loads matplotlib and an audio library, which takes a second and 50 MB. So the
+    package is entered without running it, and is forgotten afterwards: a later `import mediapipe` is whole.
+    """
+    spec = find_spec("mediapipe")
+    if spec is None or spec.origin is None:
+        raise ImportError("mediapipe is not installed")
+    borrowed = "mediapipe" not in sys.modules
+    if borrowed:
+        sys.modules["mediapipe"] = module_from_spec(spec)
+    try:
+        library = _Library(
+            import_module("mediapipe.python._framework_bindings"),
+            import_module("mediapipe.framework.formats.landmark_pb2").NormalizedLandmarkList,
+            import_module("mediapipe.framework.formats.detection_pb2").Detection,
+            import_module("mediapipe.framework.formats.rect_pb2").NormalizedRect,
+        )
+    finally:
+        if borrowed:
+            for name in [name for name in sys.modules if name.partition(".")[0] == "mediapipe"]:
+                if "_framework_bindings" not in name:
+                    del sys.modules[name]
+    library.bindings.resource_util.set_resource_dir(str(Path(spec.origin).parents[1]))
+    return library
+
+
+class _Graph:
+    """One of MediaPipe's subgraphs, run on the calling thread: a picture in, a packet or nothing out."""
+
+    def __init__(self, subgraph: str, output_tag: str, takes_area: bool = False, **switches: bool) -> None:
+        self._bindings = _library().bindings
+        side_inputs = " ".join(f'input_side_packet: "{name.upper()}:{name}"' for name in switches)
+        area, area_input = ('input_stream: "area"', 'input_stream: "ROI:area"') if takes_area else ("", "")
+        self._graph = self._bindings.calculator_graph.CalculatorGraph(
+            graph_config=f"""
+                input_stream: "image" {area} output_stream: "result"
+                executor {{ type: "ApplicationThreadExecutor" }}
+                node {{
+                    calculator: "{subgraph}" {side_inputs}
+                    input_stream: "IMAGE:image" {area_input} output_stream: "{output_tag}:result"
+                }}"""
+        )
+        self._results: list[Any] = []
+        results = self._results
+        self._graph.observe_output_stream("result", lambda _, packet: results.append(packet))
+        create_bool = self._bindings._packet_creator.create_bool
+        self._graph.start_run({name: create_bool(value) for name, value in switches.items()})
+        self._count = 0
+
+    def run(self, rgb: Image, area: Any = None) -> Any:
+        self._count += 1
+        packet = self._bindings._packet_creator._create_image_frame_from_pixel_data(
+            self._bindings.image_frame.ImageFormat.SRGB, np.ascontiguousarray(rgb), True
+        )
+        self._graph.add_packet_to_input_stream("image", packet.at(self._count))
+        if area is not None:
+            packet = self._bindings._packet_creator._create_proto(area.DESCRIPTOR.full_name, area.SerializeToString())
+            self._graph.add_packet_to_input_stream("area", packet.at(self._count))
+        self._graph.wait_until_idle()
+        return self._results.pop() if self._results else None
+
+    def landmarks(self, rgb: Image, area: Any = None) -> Any:
+        packet = self.run(rgb, area)
+        if packet is None:
+            return None
+        return _library().landmarks.FromString(self._bindings._packet_getter._get_serialized_proto(packet)).landmark
+
+    def close(self) -> None:
+        self._graph.close()
+
+
+class FaceMesh(_Graph):
+    """468 points on a face (Kartynnik, Ablavatski, Grishchenko and Grundmann 2019)."""
+
+    def __init__(self) -> None:
+        super().__init__("FaceLandmarkCpu", "LANDMARKS", takes_area=True, with_attention=False)
+
+    def points(self, rgb: Image, centre: FloatArray, side_px: float, roll_rad: float) -> FloatArray | None:
+        """Pixels (468, 2) of the face that fills about two thirds of a square; None if the square holds no face."""
+        size = np.array(rgb.shape[1::-1])
+        (x, y), (width, height) = centre / size, side_px / size
+        area = _library().rectangle(x_center=x, y_center=y, width=width, height=height, rotation=roll_rad)
+        found = self.landmarks(rgb, area)
+        return None if found is None else np.array([(point.x, point.y) for point in found]) * size
+
+
+class FaceDetector(_Graph):
+    """BlazeFace (Bazarevsky et al. 2019). The `far` network costs more and sees smaller faces."""
+
+    def __init__(self, far: bool = False) -> None:
+        super().__init__("FaceDetectionFullRangeCpu" if far else "FaceDetectionShortRangeCpu", "DETECTIONS")
+
+    def faces(self, rgb: Image) -> list[FloatArray]:
+        """For each face four points in pixels: its box's top left and bottom right, then its eyes from the left."""
+        packet = self.run(rgb)
+        if packet is None:
+            return []
+        found = []
+        for message in self._bindings._packet_getter._get_serialized_proto_list(packet):
+            where = _library().detections.FromString(message).location_data
+            box = where.relative_bounding_box
+            corners = [(box.xmin, box.ymin), (box.xmin + box.width, box.ymin + box.height)]
+            eyes = [(point.x, point.y) for point in where.relative_keypoints[:2]]
+            found.append(np.array(corners + eyes) * rgb.shape[1::-1])
+        return found
+
+
+def find_shoulders(rgb: Image) -> FloatArray | None:
+    """Both shoulders in pixels, (2, 2), the picture's left first; None unless both are seen.
+
+    Pose is needed so seldom that its networks are loaded for the one call rather than kept in memory.
+    """
+    pose = _Graph(
+        "PoseLandmarkCpu", "LANDMARKS", use_prev_landmarks=False, smooth_landmarks=False, enable_segmentation=False
+    )
+    try:
+        found = pose.landmarks(rgb)
+    finally:
+        pose.close()
+    if found is None:
+        return None
+    shoulders = (found[_LEFT_SHOULDER], found[_RIGHT_SHOULDER])
+    if min(point.visibility for point in shoulders) < 0.5:
+        return None
+    points: FloatArray = np.array(sorted((point.x, point.y) for point in shoulders)) * rgb.shape[1::-1]
+    return points

@@ -1,0 +1,173 @@
+"""Turns each frame into a sample."""
+
+import math
+
+import numpy as np
+
+from engine.arrays import FloatArray, Image
+from engine.frame import Frame, Notify, Outage
+from engine.overlay import Box, Overlay
+from engine.sample import COLUMNS, INDEX, Flag, Sample
+from engine.settings import Settings
+from engine.vision.boxes import PlacedBox, Wall, corners_of, mean_colour
+from engine.vision.face import Place
+from engine.vision.follower import Follower, Sighting
+from engine.vision.models import find_shoulders
+from engine.vision.torso import Torso
+from engine.vision.trackers import TRACKER_TYPES, HaarTracker, Tracker
+
+# Faster cameras have frames skipped: the pulse needs no more, and time and log size stay the same for all.
+_SHORTEST_MEAN_STEP_S = 1 / 36
+# What MediaPipe raises when its native library, a model or a graph cannot be loaded.
+_LOAD_ERRORS = (ImportError, OSError, RuntimeError, AttributeError, ValueError)
+# Channels that differ by less than this all over the skin come from a picture without colour.
+_GREY_LEVELS = 0.3
+
+
+def _span(first: str, last: str) -> slice:
+    return slice(INDEX[first], INDEX[last] + 1)
+
+
+_FACE, _BOX = _span("skin_r", "nose_v"), _span("box_r", "box_v")
+_WALL, _HEAD = _span("wall_r", "wall_b"), _span("head_x", "head_roll")
+
+
+def _kept(placed: PlacedBox | None, box: Box | None) -> PlacedBox | None:
+    if placed is not None and placed.box == box:
+        return placed
+    return None if box is None else PlacedBox(box)
+
+
+class Sampler:
+    """Measures every region of every frame, whichever is in use. Use it from one thread."""
+
+    def __init__(self, settings: Settings, notify: Notify) -> None:
+        self._notify = notify
+        self._settings = settings
+        self._has_mediapipe = True
+        self._follower = Follower(self._open_tracker(settings.tracker))
+        self._torso = Torso(self._find_shoulders)
+        self._wall = Wall()
+        self._skin_box = _kept(None, settings.skin_box)
+        self._chest_box = _kept(None, settings.chest_box)
+        self._skin_rectangle: FloatArray | None = None
+        self._size = np.ones(2)
+        self._pending = Flag.NONE
+        self._said_grey = False
+        self._previous_s = self._kept_s = -math.inf
+        self._frame_step_s = math.inf
+
+    def configure(self, settings: Settings) -> None:
+        """Applies a change of tracker or boxes from the next frame on."""
+        if settings.tracker != self._settings.tracker:
+            self._follower.tracker.close()
+            self._follower.tracker = self._open_tracker(settings.tracker)
+        if (settings.skin_box, settings.chest_box) != (self._settings.skin_box, self._settings.chest_box):
+            self._pending |= Flag.REDRAWN
+        self._skin_box = _kept(self._skin_box, settings.skin_box)
+        self._chest_box = _kept(self._chest_box, settings.chest_box)
+        self._settings = settings
+
+    def next_face(self) -> None:
+        """Goes to another face, if the next frame holds one."""
+        self._follower.next_face()
+
+    def measure(self, item: Frame | Outage) -> Sample | None:
+        """None for a frame that is skipped."""
+        if isinstance(item, Outage):
+            self._forget()
+            return Sample.of(item.t, {}, Flag.SOURCE_LOST)
+        if self._skips(item.t):
+            return None
+        t, rgb = item.t, item.rgb
+        if rgb.shape[1::-1] != tuple(self._size):
+            self._size = np.array(rgb.shape[1::-1], dtype=float)
+            self._forget()
+        values = np.full(len(COLUMNS), np.nan)
+        flags, self._pending = self._pending, Flag.NONE
+        sighting = self._follower.see(t, rgb)
+        if sighting is not None:
+            flags |= self._put_face(values, sighting)
+        head = None if sighting is None else sighting.head
+        subject = None if sighting is None else sighting.place
+        self._skin_rectangle = None if self._skin_box is None else self._skin_box.rectangle(self._size, head)
+        if self._skin_rectangle is not None:
+            values[_BOX] = mean_colour(rgb, self._skin_rectangle)
+            low, high = self._skin_rectangle.reshape(2, 2)
+            subject = subject or Place((low + high) / 2, float(max(high - low)))
+        if subject is not None:
+            values[_WALL] = self._wall.colour(t, rgb, subject)
+            flags |= self._colour_flag(values[_FACE if sighting is not None else _BOX][:3])
+        chest = None if self._chest_box is None else self._chest_box.rectangle(self._size, head)
+        for name, value in self._torso.measure(t, rgb, None if sighting is None else sighting.place.box, chest).items():
+            values[INDEX[name]] = value
+        return Sample.rounded(t, flags, values)
+
+    def overlay(self) -> Overlay:
+        """What was measured in the latest frame."""
+        regions = self._follower.outlines()
+        if self._skin_rectangle is not None:
+            regions["box"] = corners_of(self._skin_rectangle)
+        chest = self._torso.outline
+        return Overlay(
+            {name: points / self._size for name, points in regions.items()},
+            None if chest is None else corners_of(chest) / self._size,
+            self._torso.shoulders_seen,
+        )
+
+    def close(self) -> None:
+        self._follower.tracker.close()
+
+    def _skips(self, t: float) -> bool:
+        """Keeps every nth frame of a fast source, and every frame of one that is merely uneven."""
+        step_s, self._previous_s = min(t - self._previous_s, 0.1), t
+        self._frame_step_s = step_s if self._frame_step_s > 0.09 else 0.9 * self._frame_step_s + 0.1 * step_s
+        keep_every = math.ceil(_SHORTEST_MEAN_STEP_S / max(self._frame_step_s, 1e-4))
+        if keep_every > 1 and t - self._kept_s < (keep_every - 0.5) * self._frame_step_s:
+            return True
+        self._kept_s = t
+        return False
+
+    def _forget(self) -> None:
+        self._follower.forget()
+        self._torso.reset()
+        self._wall.reset()
+        self._skin_rectangle = None
+
+    def _put_face(self, values: FloatArray, sighting: Sighting) -> Flag:
+        values[_FACE], values[_HEAD] = sighting.colours.ravel(), sighting.head
+        values[INDEX["frame_change"]], values[INDEX["clipped"]] = sighting.frame_change, sighting.clipped
+        if sighting.flags & Flag.NEW_FACE and (self._chest_box is None or self._chest_box.box.follows):
+            self._torso.reset()
+        return sighting.flags
+
+    def _colour_flag(self, skin: FloatArray) -> Flag:
+        brightest, dimmest = max(skin), min(skin)
+        # Black and white say nothing about whether the camera sees colour.
+        if not (brightest - dimmest < _GREY_LEVELS and 10 < brightest < 245):
+            return Flag.NONE
+        if not self._said_grey:
+            self._said_grey = True
+            self._notify("The picture is grey or infrared, so the pulse is read from brightness alone.")
+        return Flag.GREY
+
+    def _open_tracker(self, name: str) -> Tracker:
+        if self._has_mediapipe:
+            try:
+                return TRACKER_TYPES[name]()
+            except _LOAD_ERRORS as error:
+                self._lose_mediapipe(error, "faces are found by the Haar cascade instead")
+        return HaarTracker()
+
+    def _find_shoulders(self, rgb: Image) -> FloatArray | None:
+        if self._has_mediapipe:
+            try:
+                return find_shoulders(rgb)
+            except _LOAD_ERRORS as error:
+                self._lose_mediapipe(error, "the chest is placed from the face instead")
+        return None
+
+    def _lose_mediapipe(self, error: Exception, consequence: str) -> None:
+        self._has_mediapipe = False
+        cause = str(error).partition("\n")[0]
+        self._notify(f"MediaPipe failed to load ({cause}), so {consequence}.")

@@ -1,0 +1,54 @@
+"""How much each pixel of a face counts toward each region's mean colour."""
+
+import numpy as np
+
+from engine.arrays import FloatArray, Image
+from engine.sample import FACE_REGIONS
+from engine.vision.opencv import cv2
+
+# How far skin may stray from the colour of the cheeks and nose, in natural logarithms. Shading changes its
+# brightness a lot and its hue little; hair, beard, spectacles and wall differ by more in one or the other.
+_BRIGHTNESS_SPREAD = 0.45
+_HUE_SPREAD = 0.15
+# A pixel on an edge changes with the least movement. This is the relative slope, for each hundredth of the face's
+# width, at which one counts half.
+_EDGE_SLOPE = 0.05
+_SUBPIXEL_BITS = 4
+
+
+def _fill(mask: Image, polygon: FloatArray, value: int) -> None:
+    cv2.fillPoly(mask, [np.rint(polygon * 2**_SUBPIXEL_BITS).astype(np.int32)], (value,), shift=_SUBPIXEL_BITS)
+
+
+def region_weights(
+    patch: FloatArray, outlines: dict[str, FloatArray], holes: list[FloatArray], face_width: float
+) -> FloatArray:
+    """Weights (regions, pixels) for a float32 RGB patch. A row sums to 1, or is NaN for a region out of the picture.
+
+    Skin is whatever resembles this face's own cheeks and nose, so no skin tone is preferred.
+    """
+    masks = np.zeros((len(FACE_REGIONS), *patch.shape[:2]), np.uint8)
+    for mask, name in zip(masks, FACE_REGIONS, strict=True):
+        _fill(mask, outlines[name], 1)
+        for hole in holes:
+            _fill(mask, hole, 0)
+    rows = masks.reshape(len(masks), -1).astype(np.float32)
+    core = np.flatnonzero(masks[2:].any(axis=0))
+    if len(core):
+        rows *= _skin_likeness(patch, core, face_width)
+    totals = rows.sum(axis=1, keepdims=True)
+    weights: FloatArray = rows / np.where(totals > 1, totals, np.nan).astype(np.float32)
+    return weights
+
+
+def _skin_likeness(patch: FloatArray, core: FloatArray, face_width: float) -> FloatArray:
+    # The offset keeps the logarithm calm in the dark, where noise is as large as the signal.
+    logarithm = np.log(cv2.blur(patch, (3, 3)) + np.float32(4)).reshape(-1, 3)
+    red, green, blue = (logarithm - np.median(logarithm[core[::4]], axis=0)).T
+    distance = (green / _BRIGHTNESS_SPREAD) ** 2 + ((red - green) ** 2 + (blue - green) ** 2) / _HUE_SPREAD**2
+    level = np.ascontiguousarray(green.reshape(patch.shape[:2]))
+    slope = cv2.magnitude(cv2.Sobel(level, -1, 1, 0), cv2.Sobel(level, -1, 0, 1)) * (face_width / 100 / 8)
+    calm = 1 / (1 + (slope / _EDGE_SLOPE) ** 2)
+    likeness = np.exp(-distance / 2).reshape(level.shape) * calm
+    # A soft mask is less sensitive to what is left of the motion than one with sharp edges.
+    return np.asarray(cv2.blur(likeness, (3, 3)), np.float32).ravel() + np.float32(1e-3)

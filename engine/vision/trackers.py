@@ -1,0 +1,140 @@
+"""Three ways to find a face. Each can search the whole picture, or look again where a face just was."""
+
+import math
+from collections.abc import Callable
+from pathlib import Path
+from typing import Protocol
+
+import numpy as np
+
+from engine.arrays import FloatArray, Image
+from engine.vision.face import Face, Place, average_face, face_from_mesh
+from engine.vision.models import FaceDetector, FaceMesh
+from engine.vision.opencv import cv2
+
+# A face further than this from where it was expected, in widths, is another face.
+SAME_FACE_WIDTHS = 0.6
+
+
+class Tracker(Protocol):
+    def search(self, rgb: Image) -> list[Place]:
+        """Roughly where faces are."""
+
+    def look(self, rgb: Image, near: Place) -> Face | None:
+        """The face at about this place, if there is one."""
+
+    def close(self) -> None: ...
+
+
+def _shrunk(rgb: Image, longest_px: int) -> tuple[Image, float]:
+    """The picture with no side over a length, and the factor that leads back to its pixels."""
+    factor = max(rgb.shape[:2]) / longest_px
+    if factor <= 1:
+        return rgb, 1.0
+    size = (max(1, round(rgb.shape[1] / factor)), max(1, round(rgb.shape[0] / factor)))
+    return cv2.resize(rgb, size, interpolation=cv2.INTER_AREA if factor > 2 else cv2.INTER_LINEAR), factor
+
+
+def _brightened(rgb: Image) -> Image:
+    """The networks learnt on well-lit pictures and lose a dim face, so a dim picture is scaled up first."""
+    step = max(1, max(rgb.shape[:2]) // 40)
+    highlight = float(np.quantile(rgb[::step, ::step], 0.98))
+    return rgb if highlight > 120 else cv2.convertScaleAbs(rgb, alpha=200 / max(highlight, 5))
+
+
+def _around(rgb: Image, place: Place, widths: float) -> tuple[Image, FloatArray]:
+    """The part of a square about a face that lies in the picture, and its top left corner."""
+    half = widths * place.width / 2
+    x0, y0 = np.clip(place.centre - half, 0, np.array(rgb.shape[1::-1]) - 1).astype(int)
+    x1, y1 = (place.centre + half).astype(int)
+    return rgb[y0 : max(y1, y0 + 1), x0 : max(x1, x0 + 1)], np.array([x0, y0], dtype=float)
+
+
+def _nearest_face(places: list[Place], corner: FloatArray, near: Place) -> Face | None:
+    shifted = (Place(place.centre + corner, place.width, place.roll_rad) for place in places)
+    nearest = min(shifted, key=near.distance, default=None)
+    return None if nearest is None or near.distance(nearest) > SAME_FACE_WIDTHS else average_face(nearest)
+
+
+class DetectorTracker:
+    """BlazeFace alone: a box and the eyes."""
+
+    def __init__(self) -> None:
+        self._near = FaceDetector()
+        self._far: FaceDetector | None = None
+
+    def search(self, rgb: Image) -> list[Place]:
+        small, factor = _shrunk(rgb, 384)
+        small = _brightened(small)
+        found = self._near.faces(small)
+        if not found:
+            self._far = self._far or FaceDetector(far=True)
+            found = self._far.faces(small)
+        return [self._place(points * factor) for points in found]
+
+    def look(self, rgb: Image, near: Place) -> Face | None:
+        crop, corner = _around(rgb, near, 3.0)
+        return _nearest_face([self._place(points) for points in self._near.faces(_brightened(crop))], corner, near)
+
+    def close(self) -> None:
+        self._near.close()
+        if self._far is not None:
+            self._far.close()
+
+    @staticmethod
+    def _place(points: FloatArray) -> Place:
+        top_left, bottom_right, left_eye, right_eye = points
+        across = right_eye - left_eye
+        eyes = Place((left_eye + right_eye) / 2, 0.83 * (bottom_right - top_left)[0], math.atan2(across[1], across[0]))
+        return Place(eyes.points(np.array([0.0, 0.21])), eyes.width, eyes.roll_rad)
+
+
+class MeshTracker:
+    """The face mesh, started by BlazeFace."""
+
+    def __init__(self) -> None:
+        self._detector = DetectorTracker()
+        self._mesh = FaceMesh()
+
+    def search(self, rgb: Image) -> list[Place]:
+        return self._detector.search(rgb)
+
+    def look(self, rgb: Image, near: Place) -> Face | None:
+        crop, corner = _around(rgb, near, 2.4)
+        points = self._mesh.points(_brightened(crop), near.centre - corner, 1.8 * near.width, near.roll_rad)
+        return None if points is None else face_from_mesh(points + corner)
+
+    def close(self) -> None:
+        self._detector.close()
+        self._mesh.close()
+
+
+class HaarTracker:
+    """OpenCV's frontal cascade (Viola and Jones 2001) on an equalised grey picture. Needs no MediaPipe."""
+
+    def __init__(self) -> None:
+        path = Path(cv2.__file__).with_name("data") / "haarcascade_frontalface_default.xml"
+        self._cascade = cv2.CascadeClassifier(str(path))
+
+    def search(self, rgb: Image) -> list[Place]:
+        return self._places(rgb, longest_px=320, smallest_px=30, neighbours=5)
+
+    def look(self, rgb: Image, near: Place) -> Face | None:
+        crop, corner = _around(rgb, near, 2.2)
+        return _nearest_face(self._places(crop, longest_px=96, smallest_px=36, neighbours=2), corner, near)
+
+    def close(self) -> None:
+        """The cascade holds nothing but memory."""
+
+    def _places(self, rgb: Image, longest_px: int, smallest_px: int, neighbours: int) -> list[Place]:
+        small, factor = _shrunk(rgb, longest_px)
+        grey = cv2.equalizeHist(cv2.cvtColor(small, cv2.COLOR_RGB2GRAY))
+        boxes = self._cascade.detectMultiScale(grey, 1.1, neighbours, minSize=(smallest_px, smallest_px))
+        return [Place(np.array([x + w / 2, y + 0.55 * h]) * factor, 0.78 * w * factor) for x, y, w, h in boxes]
+
+
+TRACKER_TYPES: dict[str, Callable[[], Tracker]] = {
+    "mesh": MeshTracker,
+    "detector": DetectorTracker,
+    "haar": HaarTracker,
+}
