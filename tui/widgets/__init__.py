@@ -1,0 +1,1 @@
+"""The panes. Each draws what it is given."""

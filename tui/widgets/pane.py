@@ -1,0 +1,86 @@
+"""The widget that every pane is: it draws itself on a canvas, and only the rows that changed are sent."""
+
+import numpy as np
+from textual.geometry import Region
+from textual.strip import Strip
+from textual.widget import Widget
+
+from tui.theme import PALETTES, Palette
+from tui.widgets.canvas import BOLD, Canvas, Span, width_of
+
+
+class Pane(Widget):
+    """Subclasses keep what they are given, call `redraw`, and do their drawing in `draw`.
+
+    A pane draws its own frame, so give it no border or padding in the stylesheet: Textual's cost more than a plot.
+    """
+
+    def __init__(self, *, id: str | None = None) -> None:
+        super().__init__(id=id)
+        self._canvas: Canvas | None = None
+        self._strips: list[Strip] = []
+
+    @property
+    def palette(self) -> Palette:
+        return PALETTES["dark" if self.app.current_theme.dark else "light"]
+
+    @property
+    def ascii_only(self) -> bool:
+        return bool(getattr(self.app, "ascii_only", False))
+
+    @property
+    def paints(self) -> bool:
+        """Whether a picture can be made of coloured half blocks."""
+        return not (self.ascii_only or self.app.no_color)
+
+    def draw(self, canvas: Canvas) -> None:
+        """Fills a blank canvas of the pane's size."""
+        raise NotImplementedError
+
+    def frame(self, canvas: Canvas, title: str, ink: int, *caption: Span) -> Canvas:
+        """Draws a rounded frame with a title and, if it fits, a caption at the top right. Returns the inside."""
+        width, height, line = canvas.width, canvas.height, self.palette.line
+        canvas.part(width=1).fill("│", line)
+        canvas.part(width - 1).fill("│", line)
+        canvas.write(0, 0, (f"╭{'─' * (width - 2)}╮", line))
+        canvas.write(0, height - 1, (f"╰{'─' * (width - 2)}╯", line))
+        top = canvas.part(2, 0, width - 4, 1)
+        used = top.write(0, 0, (f" {title} ", ink | BOLD))
+        if caption and used + width_of(caption) + 3 <= top.width:
+            top.write_right(0, (" ", line), *caption, (" ", line))
+        return canvas.part(2, 1, width - 4, height - 2)
+
+    def redraw(self) -> None:
+        """Shows what has changed. A hidden pane waits until it is next seen."""
+        before = self._canvas
+        if before is None or not self.display:
+            self._canvas = None
+            if self.display:
+                self.refresh()
+            return
+        after = self._drawn(before.width, before.height)
+        rows = np.flatnonzero((before.cells != after.cells).any(axis=(0, 2))).tolist()
+        if rows:
+            for row, strip in zip(rows, after.strips(rows), strict=True):
+                self._strips[row] = strip
+            self.refresh(*(Region(0, row, after.width, 1) for row in rows))
+
+    def _drawn(self, width: int, height: int) -> Canvas:
+        self._canvas = Canvas.blank(width, height, self.palette.background)
+        self.draw(self._canvas)
+        return self._canvas
+
+    def render_lines(self, crop: Region) -> list[Strip]:
+        width, height = self.outer_size
+        if self._canvas is None or (self._canvas.width, self._canvas.height) != (width, height):
+            self._strips = list(self._drawn(width, height).strips(range(height)))
+        strips = self._strips[crop.y : crop.bottom]
+        for line_filter in self.get_line_filters():
+            background = self.background_colors[1]
+            strips = [strip.apply_filter(line_filter, background) for strip in strips]
+        return strips if crop.width == width else [strip.crop(crop.x, crop.right) for strip in strips]
+
+    @property
+    def text(self) -> str:
+        """What the pane last drew, without its colours."""
+        return "\n".join(strip.text for strip in self._strips)

@@ -1,0 +1,106 @@
+"""Lines and axes on a canvas.
+
+plotext draws the line alone, without colour. Its axes and its colours, parsed back from escape codes, would double
+the cost of a plot.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from engine.arrays import FloatArray, IntArray
+from tui.theme import Palette
+from tui.widgets.canvas import Canvas
+
+Range = tuple[float, float]
+
+TIME_STEPS_S = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 14400, 43200, 86400)
+VALUE_STEPS = (1, 2, 5, 10, 20, 25, 50, 100)
+GUTTER = 4  # Cells left of a plot, for a label of three digits.
+
+
+def clock_text(seconds: float) -> str:
+    """`1:05`, or `2:01:05` from the first hour on."""
+    minutes, second = divmod(max(int(seconds), 0), 60)
+    return f"{minutes // 60}:{minutes % 60:02}:{second:02}" if minutes >= 60 else f"{minutes}:{second:02}"
+
+
+def ago_text(seconds: float) -> str:
+    """A time at or before 0, the present."""
+    return "now" if seconds == 0 else f"{seconds:.0f} s"
+
+
+def cell_of(value: float, span: Range, cells: int) -> int:
+    """The cell, counted from the start of `span`, that a value in it falls in."""
+    return min(max(int((value - span[0]) / (span[1] - span[0]) * cells), 0), cells - 1)
+
+
+def ticks(span: Range, steps: Sequence[int], most: int) -> list[int]:
+    """The multiples within `span` of the smallest step that gives at most `most` intervals."""
+    step = next((step for step in steps if (span[1] - span[0]) / step <= most), steps[-1])
+    return [index * step for index in range(math.ceil(span[0] / step), math.floor(span[1] / step) + 1)]
+
+
+def label_x(
+    pane: Canvas, left: int, span: Range, steps: Sequence[int], label: Callable[[float], str], palette: Palette
+) -> None:
+    """Writes an axis into the bottom of a pane's frame, for a plot that starts `left` cells inside it."""
+    edge = pane.part(1, pane.height - 1, pane.width - 2, 1)
+    cells, free = pane.width - 4 - left, 0
+    for value in ticks(span, steps, max(cells // 9, 2)):
+        text = f" {label(value)} "
+        x = min(max(1 + left + cell_of(value, span, cells) - len(text) // 2, 0), edge.width - len(text))
+        if x >= free:
+            free = edge.write(x, 0, (text, palette.dim))
+
+
+def label_y(inside: Canvas, span: Range, palette: Palette) -> Canvas:
+    """Writes an axis down the left of a canvas, and returns what is left for the plot."""
+    gutter = inside.part(width=GUTTER - 1)
+    for value in ticks(span, VALUE_STEPS, max(inside.height // 2, 2)):
+        gutter.write_right(inside.height - 1 - cell_of(value, span, inside.height), (str(value), palette.dim))
+    return inside.part(GUTTER)
+
+
+def _telling_points(columns: IntArray, y: FloatArray) -> IntArray:
+    """The first point of each column and the turning points, at most the two extreme ones in a column.
+
+    plotext takes 30 µs a point, and these few draw nearly the same line as all would.
+    """
+    starts = np.flatnonzero(np.diff(columns, prepend=-1))
+    by_height = np.lexsort((y, columns))
+    extremes = np.concatenate([by_height[starts], by_height[np.append(starts[1:], len(y)) - 1]])
+    slope = np.sign(np.diff(y))
+    turns = np.flatnonzero(slope[1:] != slope[:-1]) + 1
+    return np.unique(np.concatenate([starts, np.intersect1d(extremes, turns), [len(y) - 1]]))
+
+
+def draw_line(canvas: Canvas, x: FloatArray, y: FloatArray, spans: tuple[Range, Range], inks: Sequence[int]) -> None:
+    """A braille line through points in the order of `x`, broken where `y` is NaN, in an ink for each row."""
+    (left, right), (low, high) = spans
+    known = np.flatnonzero(np.isfinite(y) & (x >= left) & (x <= right))
+    if not len(known) or canvas.width < 2 or canvas.height < 1:
+        return
+    import plotext  # 0.2 s that the first screen need not wait for.
+
+    piece = np.cumsum(np.diff(known, prepend=known[0]) > 1)
+    x, y = x[known], np.clip(y[known], low, high)
+    columns = ((x - left) / (right - left) * canvas.width).astype(int)
+    # Both ends of a gap are kept, unless the gap is too short to see.
+    gaps = np.flatnonzero((np.diff(piece) > 0) & (np.diff(x) * 2 * canvas.width > right - left))
+    kept = np.union1d(_telling_points(columns, y), np.concatenate([gaps, gaps + 1]))
+
+    plotext.terminal.limit(False, False)
+    figure = plotext.figure
+    figure.clear()
+    figure.plot_size(canvas.width, canvas.height)
+    figure.axes(False)
+    for axis, span in zip("xy", spans, strict=True):
+        figure.ruler(axis).frequency(0).lim(*span).alignment(lim="edge")
+    signal = figure.signal(x[kept].tolist(), y[kept].tolist(), marker="braille").lines()
+    for index in np.searchsorted(kept, gaps + 1).tolist():
+        signal.line(index, False)
+    figure.draw(signal)
+    text = figure.build().string(colorless=True).replace("\n", "")
+    canvas.stamp(np.frombuffer(text.encode("utf-32-le"), "<u4").reshape(canvas.height, canvas.width), inks)

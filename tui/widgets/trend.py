@@ -1,0 +1,104 @@
+"""Values through a session, with gaps where they were withheld."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from textual import events
+from textual.message import Message
+
+from engine.arrays import FloatArray
+from tui.theme import Role
+from tui.widgets.canvas import Canvas, Span
+from tui.widgets.pane import Pane
+from tui.widgets.plot import GUTTER, TIME_STEPS_S, Range, cell_of, clock_text, draw_line, label_x, label_y
+
+
+@dataclass(frozen=True, eq=False)
+class Line:
+    """Values at increasing times, NaN where withheld. A `label` puts the line in the legend."""
+
+    t: FloatArray
+    values: FloatArray
+    role: Role
+    label: str = ""
+
+
+class TrendPane(Pane):
+    """The vertical axis is `limits`, or else follows the values and spans at least `least_range`.
+
+    `x_steps` and `x_label` give the horizontal axis, by default as a session's clock.
+    """
+
+    @dataclass
+    class Picked(Message):
+        """The plot was clicked at a time."""
+
+        t: float
+
+    def __init__(
+        self,
+        title: str,
+        role: Role,
+        unit: str,
+        *,
+        least_range: float = 10,
+        limits: Range | None = None,
+        x_steps: Sequence[int] = TIME_STEPS_S,
+        x_label: Callable[[float], str] = clock_text,
+        id: str | None = None,
+    ) -> None:
+        super().__init__(id=id)
+        self._title, self._role, self._unit = title, role, unit
+        self._least_range, self._limits, self._x_steps, self._x_label = least_range, limits, x_steps, x_label
+        self._lines: Sequence[Line] = ()
+        self._span: Range = (0, 60)
+        self._cursor_s: float | None = None
+        self._notes_s: Sequence[float] = ()
+
+    def show(
+        self, lines: Sequence[Line], span: Range, *, cursor_s: float | None = None, notes_s: Sequence[float] = ()
+    ) -> None:
+        """Later lines are drawn over earlier ones. Lines may be of any length; what is outside `span` is left out."""
+        self._lines, self._cursor_s, self._notes_s = lines, cursor_s, notes_s
+        self._span = (span[0], max(span[1], span[0] + 1))
+        self.redraw()
+
+    def on_click(self, event: events.Click) -> None:
+        share = (event.x - 2 - GUTTER + 0.5) / max(self.size.width - 4 - GUTTER, 1)
+        self.post_message(self.Picked(self._span[0] + min(max(share, 0), 1) * (self._span[1] - self._span[0])))
+
+    def _heights(self) -> Range | None:
+        start, end = self._span
+        parts = [line.values[(line.t >= start) & (line.t <= end) & np.isfinite(line.values)] for line in self._lines]
+        seen = np.concatenate([np.empty(0), *parts])
+        if not len(seen):
+            return None
+        low, high = float(seen.min()), float(seen.max())
+        margin = max((self._least_range - (high - low)) / 2, 0.05 * (high - low))
+        return self._limits or (max(np.floor(low - margin), 0), np.ceil(high + margin))
+
+    def draw(self, canvas: Canvas) -> None:
+        palette, span = self.palette, self._span
+        legend: list[Span] = []
+        for line in self._lines:
+            if line.label:
+                legend += [("━ ", palette[line.role]), (f"{line.label} ", palette.dim)]
+        caption = [*legend, (f"· {self._unit}" if legend else self._unit, palette.dim)]
+        inside = self.frame(canvas, self._title, palette[self._role], *caption)
+        label_x(canvas, GUTTER, span, self._x_steps, self._x_label, palette)
+        plot, heights = inside.part(GUTTER), self._heights()
+        if not plot.cells.size:
+            return
+        for note_s in self._notes_s:
+            if span[0] <= note_s <= span[1]:
+                plot.part(cell_of(note_s, span, plot.width), width=1).fill("┊", palette.line)
+                plot.write(cell_of(note_s, span, plot.width), 0, ("◆", palette.fair))
+        if self._cursor_s is not None and span[0] <= self._cursor_s <= span[1]:
+            plot.part(cell_of(self._cursor_s, span, plot.width), width=1).fill("│", palette.accent)
+        if heights is None:
+            inside.write_centred((inside.height - 1) // 2, ("Nothing measured", palette.dim))
+            return
+        label_y(inside, heights, palette)
+        for line in self._lines:
+            draw_line(plot, line.t, line.values, (span, heights), [palette[line.role]] * plot.height)

@@ -1,0 +1,64 @@
+"""The pulse or the breathing wave, with its beats or breaths marked."""
+
+from typing import Literal
+
+import numpy as np
+
+from engine.reading import Wave
+from tui.widgets.canvas import Canvas, Span
+from tui.widgets.pane import Pane
+from tui.widgets.plot import TIME_STEPS_S, ago_text, cell_of, clock_text, draw_line, label_x
+
+Vital = Literal["heart", "breath"]
+
+_TITLES = {"heart": "Pulse", "breath": "Breath"}
+_MARKS = {"heart": "beat", "breath": "breath in"}
+# A wider pane shows more seconds, so that a beat or a breath keeps a legible width.
+_SPANS_S = {"heart": (6, 8, 10, 12, 16, 20), "breath": (30, 30, 40, 40, 40, 40)}
+_CELLS_A_STEP = 30
+
+
+class WavePane(Pane):
+    """The time axis counts back from `now` if the wave is `live`, and is the session's clock otherwise."""
+
+    def __init__(self, vital: Vital, *, live: bool = True, id: str | None = None) -> None:
+        super().__init__(id=id)
+        self._vital, self._live = vital, live
+        self._wave, self._end_s, self._trusted, self._raw, self._empty = Wave(), 0.0, False, False, "No signal"
+
+    def show(self, wave: Wave, end_s: float, *, trusted: bool, raw: bool = False, empty: str = "No signal") -> None:
+        """A wave whose rate is not `trusted` is grey and has no marks. `empty` stands in for one without points."""
+        self._wave, self._end_s, self._trusted, self._raw, self._empty = wave, end_s, trusted, raw, empty
+        self.redraw()
+
+    def draw(self, canvas: Canvas) -> None:
+        palette, wave = self.palette, self._wave
+        spans_s = _SPANS_S[self._vital]
+        span_s = spans_s[min(max(canvas.width // _CELLS_A_STEP - 1, 0), len(spans_s) - 1)]
+        window = (self._end_s - span_s, self._end_s)
+        values = wave.raw if self._raw else wave.filtered
+        seen = values[(wave.t >= window[0]) & (wave.t <= window[1]) & np.isfinite(values)]
+
+        caption: list[Span] = [("raw" if self._raw else "filtered", palette.dim)]
+        if len(seen) > 1:
+            legend = [("• ", palette.text), (f"{_MARKS[self._vital]} · ", palette.dim)]
+            caption = [*(legend if self._trusted else [("not trusted · ", palette.dim)]), *caption]
+        inside = self.frame(canvas, _TITLES[self._vital], palette[self._vital], *caption)
+        if self._live:
+            label_x(canvas, 0, (-span_s, 0), TIME_STEPS_S, ago_text, palette)
+        else:
+            label_x(canvas, 0, window, TIME_STEPS_S, lambda t: clock_text(t) if t >= 0 else "", palette)
+        if len(seen) < 2:
+            inside.write_centred((inside.height - 1) // 2, (self._empty, palette.dim))
+            return
+
+        margin = 0.02 * float(np.ptp(seen)) or 1.0
+        heights = (float(seen.min()) - margin, float(seen.max()) + margin)
+        plot = inside.part(y=1)  # The top row is for the marks of the highest peaks.
+        inks = palette.shades(palette[self._vital], plot.height) if self._trusted else [palette.dim] * plot.height
+        draw_line(plot, wave.t, values, (window, heights), inks)
+        if self._trusted:
+            marks_s = wave.marks_s[(wave.marks_s >= window[0]) & (wave.marks_s <= window[1])]
+            for mark_s in marks_s.tolist():
+                x = cell_of(mark_s, window, plot.width)
+                inside.write(x, plot.first_drawn_row(x), ("•", palette.text))
