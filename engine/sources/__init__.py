@@ -1,0 +1,40 @@
+"""Where pictures come from: cameras, video files, streams, folders of images and the simulator."""
+
+from pathlib import Path
+
+from engine.frame import Notify, Source
+from engine.sources.address import is_url
+from engine.sources.camera_options import CameraOptions
+from engine.sources.devices import is_camera
+
+
+def open_source(spec: str | None, notify: Notify, camera: CameraOptions = CameraOptions()) -> Source:  # noqa: B008
+    """Opens a camera (number, device, or None for the first), a URL, a video, a folder of images or `demo`.
+
+    Raises SourceError. Each kind is imported when asked for, since its library takes long to load.
+    """
+    if spec == "demo":
+        from engine.simulator.scene import DEMO
+        from engine.simulator.source import SimulatedSource
+
+        return SimulatedSource(DEMO)
+    if spec is None or is_camera(spec):
+        from engine.sources.camera import open_camera
+
+        return open_camera(spec, camera, notify)
+    if is_url(spec):
+        from engine.sources.stream import open_stream
+
+        return open_stream(spec, notify)
+    return open_recording(Path(spec), notify, camera.fps)
+
+
+def open_recording(path: Path, notify: Notify, fps: float | None = None) -> Source:
+    """Opens a video file or a folder of images. `fps` replaces the recording's own times."""
+    if path.is_dir():
+        from engine.sources.images import ImageFolder
+
+        return ImageFolder(path, notify, fps)
+    from engine.sources.video import open_video
+
+    return open_video(path, notify, fps)

@@ -1,0 +1,23 @@
+"""Stream addresses, and their names without secrets."""
+
+import re
+
+_SCHEME = re.compile(r"[A-Za-z][A-Za-z0-9+.-]+://")
+# Some cameras take their login in the path: rtsp://host/user=admin_password=secret_channel=1
+_SECRET_IN_PATH = re.compile(r"(pass\w*|pwd|pw|token|secret|key|auth\w*)(=|%3D).*", re.IGNORECASE | re.DOTALL)
+
+
+def is_url(spec: str) -> bool:
+    return _SCHEME.match(spec) is not None
+
+
+def public_name(url: str) -> str:
+    """The URL without its login, query and fragment: there is no telling which parameter is the secret."""
+    scheme, _, rest = url.partition("://")
+    # People leave @, / and ? unescaped in passwords, so the login runs to the last @. If that @ may as well belong
+    # to a parameter's value, what follows it is no safer than what comes before.
+    login, _, place = rest.rpartition("@")
+    if re.search(r"[/?].*=", login, re.DOTALL):
+        return f"{scheme}://..."
+    place = re.split(r"[?#;\s]", place)[0]
+    return f"{scheme}://{_SECRET_IN_PATH.sub('...', place)}"

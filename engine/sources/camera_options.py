@@ -1,0 +1,18 @@
+"""What can be asked of a camera."""
+
+from dataclasses import dataclass
+
+FPS_LIMITS = (1.0, 1000.0)
+
+
+@dataclass(frozen=True)
+class CameraOptions:
+    """Wishes: a camera takes the nearest mode that it has.
+
+    `fps` is frames a second; None asks a camera for 30. Given with a file, it replaces the file's own times.
+    """
+
+    width: int = 640
+    height: int = 480
+    fps: float | None = None
+    lock_exposure: bool = False

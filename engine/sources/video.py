@@ -1,0 +1,71 @@
+"""A video that has an end: a local file, or one on a web server."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import av
+from av.container import InputContainer
+
+from engine.errors import SourceError
+from engine.frame import Frame, Notify, SourceInfo
+from engine.sources.decoding import Decoder, cause_of, open_container
+from engine.sources.files import first_bytes
+
+
+def open_video(path: Path, notify: Notify, fps: float | None = None) -> "Video":
+    first_bytes(path)
+    # The prefix keeps a colon in the name from being read as a protocol. The whitelist keeps a playlist from
+    # reaching the network, and the pattern type keeps a % in an image's name from standing for other files.
+    options = {"protocol_whitelist": "file", "pattern_type": "none"}
+    return Video(open_container(f"file:{path}", str(path), options), str(path), notify, fps)
+
+
+class Video:
+    """Gives what the container holds; damage and an early end go to `notify`. Closes the container."""
+
+    def __init__(self, container: InputContainer, name: str, notify: Notify, fps: float | None = None) -> None:
+        self._container, self._notify = container, notify
+        self._decoder = decoder = Decoder(container, name, notify, fps)
+        stream = decoder.stream
+        self._start_s = float((stream.start_time or 0) * (stream.time_base or 0))
+        self._stated_s = self._stated_duration_s()
+        duration_s = stream.frames / fps if fps else self._stated_s
+        self.info = SourceInfo(name, "video", duration_s or None)
+        if not decoder.has_timestamps and not fps:
+            notify(
+                f"{name}: has no timestamps; taking {decoder.stated_fps or 25:g} frames a second (--fps corrects it)"
+            )
+
+    def _stated_duration_s(self) -> float | None:
+        stream = self._decoder.stream
+        if stream.duration and stream.time_base:
+            return float(stream.duration * stream.time_base)
+        # Matroska has the track's end in a tag. The container's duration is the longest track's, perhaps the sound's.
+        try:
+            hours, minutes, seconds = map(float, stream.metadata["DURATION"].split(":"))
+            return 3600 * hours + 60 * minutes + seconds - self._start_s
+        except (KeyError, ValueError):
+            whole = self._container.duration
+            return whole / av.time_base - self._start_s if whole and len(self._container.streams) == 1 else None
+
+    def __iter__(self) -> Iterator[Frame]:
+        name, decoder = self.info.name, self._decoder
+        last: Frame | None = None
+        broken = None
+        try:
+            for last in decoder:
+                yield last
+        except av.FFmpegError as error:
+            broken = cause_of(error)
+        if last is None:
+            raise SourceError(f"{name}: {broken or 'holds no frame that can be decoded'}")
+        reached_s = max(last.t, (decoder.last_stamp_s or 0) - self._start_s)
+        if self._stated_s and reached_s < self._stated_s - 1:
+            self._notify(f"{name}: cut off after {reached_s:.1f} of {self._stated_s:.1f} s; measured what is there")
+        elif broken:
+            self._notify(f"{name}: cut off after {last.t:.1f} s; measured what is there")
+        elif decoder.damaged:
+            self._notify(f"{name}: cut off or damaged in {decoder.damaged} of its frames; measured what is there")
+
+    def close(self) -> None:
+        self._container.close()
