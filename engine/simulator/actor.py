@@ -6,9 +6,9 @@ import numpy as np
 
 from engine.arrays import FloatArray
 from engine.simulator.figures import figure
-from engine.simulator.layer import Layer
 from engine.simulator.recording import RecordedVitals
 from engine.simulator.scene import Person, Swing
+from engine.simulator.sprite import Sprite
 from engine.simulator.vitals import Drift, SyntheticVitals, Vitals, eased
 from engine.vision.opencv import cv2
 
@@ -32,27 +32,28 @@ class Actor:
     def __init__(self, person: Person, width: int, height: int, random: np.random.Generator) -> None:
         self.person = person
         self.vitals: Vitals = RecordedVitals(person.recording) if person.recording else SyntheticVitals(person, random)
-        self._sway = Drift(random)
+        self._sway = (Drift(random), Drift(random))
         self._face_px = person.size * height
         self._centre = np.rint((person.x * width, person.y * height))
         self._below_px = height - self._centre[1]
         rise_px = _ROOM_TO_RISE_PX + person.breath_px + person.sway_px + sum(abs(shift[2]) for shift in person.shifts)
         depth = max(1.0, (self._below_px + rise_px + person.shake.size) / self._face_px)
         self._figure = figure(person.face, self._face_px, person.skin_tone, depth)
-        self._blood = (self._figure.skin * BLOOD_SIGNATURE * person.pulse_strength).astype(np.float32)
+        self._blood = (self._figure.skin * BLOOD_SIGNATURE).astype(np.int16)
 
-    def layers(self, t: float) -> list[tuple[Layer, FloatArray]]:
+    def sprites(self, t: float) -> list[tuple[Sprite, FloatArray]]:
         """From back to front, each with the place of its origin in pixels."""
         person = self.person
         if not person.is_present(t):
             return []
         seat = self._centre + shaken(person.shake, t)
         for start, right, down in person.shifts:
-            seat = seat + eased(np.asarray((t - start) / _SHIFT_S)) * (right, down)
-        sway = person.sway_px * _SWAY_AXES * self._sway(t / _SWAY_TURN_S + np.array((0, 2000.5)))
+            seat = seat + eased((t - start) / _SHIFT_S) * np.array((right, down))
+        sway = person.sway_px * _SWAY_AXES * [drift(t / _SWAY_TURN_S) for drift in self._sway]
         rise, nod = person.breath_px * self.vitals.breath(t), person.nod.at(t)
         shading = 1 - _NOD_SHADING * nod / self._face_px
-        colour = cv2.addWeighted(self._figure.head.colour, shading, self._blood, -self.vitals.pulse(t), 0)
+        absorbed = person.pulse_strength * self.vitals.pulse(t)
+        colour = cv2.addWeighted(self._figure.head.colour, shading, self._blood, -absorbed, 0)
         body = seat + _BODY_SWAY * sway - (0, rise)
         in_front = [(replace(self._figure.head, colour=colour), seat + sway + (0, nod - person.head_rise * rise))]
         for start in person.gestures_s:

@@ -9,6 +9,7 @@ from engine.arrays import FloatArray, Image
 from engine.simulator.actor import Actor, shaken
 from engine.simulator.room import wall
 from engine.simulator.scene import Scene, value_at
+from engine.simulator.sprite import STEPS_A_LEVEL, fixed_point
 from engine.vision.opencv import cv2
 
 
@@ -30,7 +31,9 @@ class Camera:
         self._still_wall = self._shaken_wall(np.zeros(2))
         # Fresh normal numbers would cost ten times the rest of a frame. Each frame takes a stretch of these
         # from a random place instead, so a pixel's noise is still independent from frame to frame.
-        self._noise = np.random.default_rng((scene.seed, 1)).standard_normal(3 * math.prod(self._shape), np.float32)
+        self._noise = fixed_point(
+            np.random.default_rng((scene.seed, 1)).standard_normal(3 * math.prod(self._shape), np.float32)
+        )
         self._spread: tuple[tuple[int, float], Image] | None = None
 
     def render(self, t: float) -> Image:
@@ -38,24 +41,24 @@ class Camera:
         light = scene.light * value_at(1.0, scene.exposure_steps, t)
         start = np.random.default_rng((scene.seed, 2, round(t * 1e6))).integers(2 * math.prod(self._shape))
         noise = self._noise[start : start + math.prod(self._shape)].reshape(self._shape)
-        noise = cv2.multiply(noise, self._noise_spread(t, light))
+        noise = cv2.multiply(noise, self._noise_spread(t, light), scale=1 / STEPS_A_LEVEL)
         room = self._room(t)
         if scene.flicker.size:
             cv2.transform(room, np.diag(1 + scene.flicker.at(t) * np.array(scene.flicker_tint)), room)
         # The noise goes in before the rounding, so that a pulse of less than one level survives in the mean.
         cv2.addWeighted(room, light * scene.gain, noise, scene.gain, 0, room)
-        return cv2.convertScaleAbs(cv2.max(room, 0.0, room))
+        return cv2.convertScaleAbs(cv2.threshold(room, 0, 0, cv2.THRESH_TOZERO, room)[1], alpha=1 / STEPS_A_LEVEL)
 
     def _room(self, t: float) -> Image:
         shake = shaken(self._scene.shake, t)
         canvas = self._shaken_wall(shake) if shake.any() else self._still_wall.copy()
         for actor in self._actors:
-            for layer, place in actor.layers(t):
-                layer.lay_over(canvas, *(place + shake))
+            for sprite, place in actor.sprites(t):
+                sprite.lay_over(canvas, *(place + shake))
         return canvas
 
     def _shaken_wall(self, shake: FloatArray) -> Image:
-        canvas = np.zeros(self._shape, np.float32)
+        canvas = np.zeros(self._shape, np.int16)
         self._wall.lay_over(canvas, *shake)
         return canvas
 
@@ -63,6 +66,6 @@ class Camera:
         """Each pixel's standard deviation. It follows the picture once a second, which spares most of its cost."""
         key = (int(t), light)
         if self._spread is None or self._spread[0] != key:
-            variance = self._scene.read_noise**2 + self._scene.shot_noise * light * np.abs(self._room(int(t)))
-            self._spread = (key, np.sqrt(variance))
+            levels = np.multiply(np.abs(self._room(int(t))), light / STEPS_A_LEVEL, dtype=np.float32)
+            self._spread = (key, fixed_point(np.sqrt(self._scene.read_noise**2 + self._scene.shot_noise * levels)))
         return self._spread[1]

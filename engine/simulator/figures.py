@@ -10,6 +10,7 @@ import numpy as np
 from engine.arrays import FloatArray, Image
 from engine.errors import InstallError
 from engine.simulator.layer import Colour, Layer, mirrored, oval, rectangle, rounded
+from engine.simulator.sprite import Sprite, fixed_point
 from engine.vision.opencv import cv2
 
 _LIGHT_SKIN = np.array((222.0, 172.0, 146.0))
@@ -37,23 +38,24 @@ _PORTRAIT_SKIN = ((186, 140), (345, 138), (374, 195), (356, 262), (326, 325), (2
 class Figure:
     """`skin` is the part of the head's colour that blood shows through."""
 
-    body: Layer
-    head: Layer
+    body: Sprite
+    head: Sprite
     skin: Image
-    hand: Layer
+    hand: Sprite
 
 
 @lru_cache(maxsize=4)
 def figure(face: str, face_px: float, skin_tone: float, depth: float) -> Figure:
     """A person whose face is `face_px` wide, down to `depth` face widths below its centre."""
     tone = _DARK_SKIN_SHARE**skin_tone
-    hand = _hand(face_px, _LIGHT_SKIN * tone)
     if face == "portrait":
-        return Figure(*_portrait(face_px, tone, depth), hand)
-    long_hair = face == "long-hair"
-    random = np.random.default_rng(int(long_hair))
-    body = _body(face_px, _LIGHT_SKIN * tone, depth, long_hair, random)
-    return Figure(body, *_head(face_px, _LIGHT_SKIN * tone, long_hair, random), hand)
+        body, head, skin = _portrait(face_px, tone, depth)
+    else:
+        long_hair = face == "long-hair"
+        random = np.random.default_rng(int(long_hair))
+        body = _body(face_px, _LIGHT_SKIN * tone, depth, long_hair, random)
+        head, skin = _head(face_px, _LIGHT_SKIN * tone, long_hair, random)
+    return Figure(body.sprite(), head.sprite(), fixed_point(skin), _hand(face_px, _LIGHT_SKIN * tone).sprite())
 
 
 def _portrait(face_px: float, tone: FloatArray, depth: float) -> tuple[Layer, Layer, Image]:

@@ -1,4 +1,4 @@
-"""Cut-out pictures: painting them, and laying them over each other at any fraction of a pixel."""
+"""Painting a cut-out picture from soft shapes."""
 
 import math
 from collections.abc import Sequence
@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.arrays import FloatArray, Image
+from engine.simulator.sprite import CLEAR, Sprite, fixed_point
 from engine.vision.opencv import cv2
 
 Colour = Sequence[float] | FloatArray
@@ -39,12 +40,6 @@ def mirrored(right_half: Points) -> FloatArray:
     """A whole outline from the half of it that lies right of x = 0."""
     half = np.asarray(right_half, float)
     return np.vstack((half, half[::-1] * (-1, 1)))
-
-
-def _shifted(pixels: Image, right: float, down: float) -> Image:
-    """Moved by under a pixel, without the first row and column. warpAffine would round the shift to 1/32."""
-    pixels = cv2.addWeighted(pixels[1:], 1 - down, pixels[:-1], down, 0) if down else pixels[1:]
-    return cv2.addWeighted(pixels[:, 1:], 1 - right, pixels[:, :-1], right, 0) if right else pixels[:, 1:]
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,17 +92,8 @@ class Layer:
         mottle = cv2.resize(random.standard_normal(specks, np.float32), (columns, rows), interpolation=cv2.INTER_CUBIC)
         self.colour[:] *= 1 + depth * mottle[..., None]
 
-    def lay_over(self, canvas: Image, x: float, y: float) -> None:
-        """Draws the layer with its origin at a place in the canvas, in pixels."""
-        left, top = math.floor(x) + self.corner[0], math.floor(y) + self.corner[1]
-        x0, x1 = max(left + 1, 0), min(left + self.colour.shape[1], canvas.shape[1])
-        y0, y1 = max(top + 1, 0), min(top + self.colour.shape[0], canvas.shape[0])
-        if x0 >= x1 or y0 >= y1:
-            return
-        seen = np.s_[y0 - top - 1 : y1 - top, x0 - left - 1 : x1 - left]
-        behind = canvas[y0:y1, x0:x1]
-        cv2.multiply(behind, _shifted(self.clear[seen], x % 1, y % 1), behind)
-        cv2.add(behind, _shifted(self.colour[seen], x % 1, y % 1), behind)
+    def sprite(self) -> Sprite:
+        return Sprite(fixed_point(self.colour), np.rint(self.clear * CLEAR).astype(np.int16), self.corner)
 
     def _cover(self, outline: Points, blur: float) -> tuple[tuple[slice, slice], Image]:
         cover = self.mask(outline, blur)

@@ -5,10 +5,11 @@ from functools import lru_cache
 import numpy as np
 
 from engine.simulator.layer import Layer, oval, rectangle
+from engine.simulator.sprite import Sprite
 
 
 @lru_cache(maxsize=1)
-def wall(width: int, height: int, margin: int) -> Layer:
+def wall(width: int, height: int, margin: int) -> Sprite:
     """A painted wall with a picture and a shelf, `margin` pixels wider than the view on every side."""
     right, spare = width / height, margin / height
     layer = Layer.blank(-spare, -spare, right + spare, 1 + spare, height)
@@ -26,4 +27,4 @@ def wall(width: int, height: int, margin: int) -> Layer:
         left = right - 0.27 + 0.04 * book
         layer.paint(rectangle(left, 0.15 + 0.04 * random.random(), left + 0.034, 0.3), colour)
     layer.roughen(0.012, (0.01, 0.01), random)
-    return layer
+    return layer.sprite()

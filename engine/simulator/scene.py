@@ -144,7 +144,7 @@ class Scene:
             "light": (0, 10),
             "gain": (0, 100),
             "read_noise": (0, 50),
-            "shot_noise": (0, 10),
+            "shot_noise": (0, 2),
             "seed": (0, 2**32),
         }
         _check(self, limits)

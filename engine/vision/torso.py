@@ -1,0 +1,174 @@
+"""What breathing does to the body: the rise of the shoulders and the colour of the chest."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from engine.arrays import FloatArray, Image
+from engine.vision.opencv import cv2
+from engine.vision.patches import Patches
+
+# Ten looks a second are plenty for 45 breaths a minute. The margin keeps it to every third frame of thirty.
+_SHORTEST_STEP_S = 0.085
+_FRESH_REFERENCE_S, _RETRY_REFERENCE_S = 20.0, 1.0
+_FIRST_POSE_WAIT_S, _LONGEST_POSE_WAIT_S = 10.0, 300.0
+# The picture is halved until the face is no wider than this.
+_WIDEST_FACE_PX = 80
+_CHEST_COLOUR = np.array((0.4, 0.6, -0.2))
+
+# Lengths below are in face widths, from the centre of the face.
+_USUAL_SHOULDERS = np.array(((-1.05, 1.35), (1.05, 1.35)))
+_SHOULDER_LINE = 1.0  # With less of the picture than this below the face, the shoulders are out of frame.
+_WALL_PATCHES = np.array(((-2.0, -0.9, -1.1, 0.2), (1.1, -0.9, 2.0, 0.2)))
+# The patches stay where they are until the face has moved this far, and pose is asked again after this.
+_MOVED, _MOVED_FAR = 0.35, 1.0
+
+
+def _centre_and_width(box: FloatArray) -> tuple[FloatArray, float]:
+    return (box[:2] + box[2:]) / 2, max(float(box[2] - box[0]), 1.0)
+
+
+def _distance(box: FloatArray, other: FloatArray) -> float:
+    """The furthest that any side has moved, in widths of the first box."""
+    return float(np.abs(box - other).max()) / _centre_and_width(box)[1]
+
+
+def _plausible(shoulders: FloatArray) -> bool:
+    """Whether they can belong to this face: pose may have found somebody else."""
+    (x, y), span = shoulders.mean(axis=0), shoulders[1, 0] - shoulders[0, 0]
+    return bool(abs(x) < 0.8 and 0.6 < y < 2.4 and 1.2 < span < 4)
+
+
+def _shoulder_patches(shoulders: FloatArray) -> FloatArray:
+    """From each shoulder's joint in towards the neck, and from its outline down to the collarbone and below."""
+    (left_x, left_y), (right_x, right_y) = shoulders
+    reach = 0.3 * (right_x - left_x)
+    return np.array(
+        (
+            (left_x, left_y - 0.35, left_x + reach, left_y + 0.45),
+            (right_x - reach, right_y - 0.35, right_x, right_y + 0.45),
+        )
+    )
+
+
+def _chest_box(shoulders: FloatArray) -> FloatArray:
+    (x, y), span = shoulders.mean(axis=0), shoulders[1, 0] - shoulders[0, 0]
+    return np.array((x - 0.4 * span, y - 0.1 * span, x + 0.4 * span, y + 0.5 * span))
+
+
+def _chest_colour(rgb: Image, box: FloatArray) -> float:
+    x0, y0, x1, y1 = box.astype(int)
+    return float(_CHEST_COLOUR @ cv2.mean(rgb[y0 : y1 : (y1 - y0) // 200 + 1, x0:x1])[:3])
+
+
+class Torso:
+    """`find_shoulders` gives two points in pixels, or None. It is slow, so it is called seldom.
+
+    `outline` is the chest box (x0, y0, x1, y1 in pixels), and `shoulders_seen` whether pose placed it.
+    """
+
+    def __init__(self, find_shoulders: Callable[[Image], FloatArray | None]) -> None:
+        self._find_shoulders = find_shoulders
+        self._pose_due_s, self._pose_wait_s = -math.inf, _FIRST_POSE_WAIT_S
+        self.reset()
+
+    def reset(self) -> None:
+        """For a new person or picture size. The wait for pose stands, since a face may come and go often."""
+        self.outline: FloatArray | None = None
+        self._shoulders = _USUAL_SHOULDERS
+        self._posed_at: FloatArray | None = None
+        self._laid_at: FloatArray | None = None
+        self._rectangles = np.empty((0, 4))
+        self._halvings = 0
+        self._patches: Patches | None = None
+        self._measured_s = self._reference_s = -math.inf
+        # Rows: left shoulder, right shoulder, wall on the left, wall on the right. Columns: right, down.
+        self._travel, self._travel_at_reference = np.zeros((4, 2)), np.zeros((4, 2))
+        self._chest_offset = 0.0
+
+    @property
+    def shoulders_seen(self) -> bool:
+        return self._posed_at is not None and self.outline is not None
+
+    def measure(self, t: float, rgb: Image, face: FloatArray | None, chest: FloatArray | None) -> dict[str, float]:
+        """The breathing columns of a sample, about ten times a second. Boxes are x0, y0, x1, y1 in pixels.
+
+        `chest` is a box that the user placed; it takes the shoulders' place and needs no face.
+        """
+        anchor = face if chest is None else chest
+        if anchor is None:
+            self.outline = self._laid_at = self._patches = None
+            return {}
+        if t - self._measured_s < _SHORTEST_STEP_S:
+            return {}
+        self._measured_s = t
+        columns = self._flow(t, rgb)
+        colour = None if self.outline is None else _chest_colour(rgb, self.outline) + self._chest_offset
+        posed = chest is None and self._ask_pose(t, rgb, anchor)
+        if posed or self._laid_at is None or _distance(self._laid_at, anchor) > (_MOVED if chest is None else 0.1):
+            self._lay(rgb, face, chest)
+            self._laid_at, self._patches = anchor, None
+            if colour is not None and self.outline is not None:
+                self._chest_offset = colour - _chest_colour(rgb, self.outline)
+        if self._patches is None and self.outline is not None:
+            self._patches, self._reference_s = Patches(rgb, self._rectangles, self._halvings), t
+            self._travel_at_reference = self._travel.copy()
+        return columns if colour is None else {**columns, "chest": colour}
+
+    def _flow(self, t: float, rgb: Image) -> dict[str, float]:
+        """Travel goes on from where the last reference left it, so new features make no step."""
+        if self._patches is None:
+            return {}
+        shifts = self._patches.shifts(rgb)
+        seen = np.flatnonzero(np.isfinite(shifts[:, 0]))
+        self._travel[seen] = self._travel_at_reference[seen] + shifts[seen]
+        columns = {name: -self._travel[row, 1] for row, name in enumerate(("flow_left", "flow_right")) if row in seen}
+        if self._patches.worn or t - self._reference_s > (
+            _FRESH_REFERENCE_S if len(columns) == 2 else _RETRY_REFERENCE_S
+        ):
+            self._patches = None
+        if columns:
+            columns["flow_side"] = self._travel[:2, 0].mean()
+        if len(walls := seen[seen >= 2]):
+            # A side that is not seen is taken to move as the other does.
+            self._travel[2:] = self._travel_at_reference[2:] + shifts[walls].mean(axis=0)
+            columns["flow_wall"] = -self._travel[2, 1]
+        return columns
+
+    def _ask_pose(self, t: float, rgb: Image, face: FloatArray) -> bool:
+        """Whether the shoulders have just been found."""
+        centre, width = _centre_and_width(face)
+        known = self._posed_at is not None and _distance(self._posed_at, face) < _MOVED_FAR
+        if known or t < self._pose_due_s or centre[1] + _SHOULDER_LINE * width > rgb.shape[0]:
+            return False
+        if t - self._pose_due_s > _LONGEST_POSE_WAIT_S:
+            self._pose_wait_s = _FIRST_POSE_WAIT_S
+        self._pose_due_s = t + self._pose_wait_s
+        self._pose_wait_s = min(2 * self._pose_wait_s, _LONGEST_POSE_WAIT_S)
+        found = self._find_shoulders(rgb)
+        if found is None or not _plausible((found - centre) / width):
+            self._shoulders, self._posed_at = _USUAL_SHOULDERS, None
+            return False
+        self._shoulders, self._posed_at = (found - centre) / width, face
+        return True
+
+    def _lay(self, rgb: Image, face: FloatArray | None, chest: FloatArray | None) -> None:
+        """Places the patches and the chest box, which is None when no chest is in the picture."""
+        rectangles, width = [], 0.0
+        if chest is not None:
+            x0, y0, x1, y1 = chest
+            rectangles.append(np.array(((x0, y0, (x0 + x1) / 2, y1), ((x0 + x1) / 2, y0, x1, y1))))
+            width = min(x1 - x0, y1 - y0) / 2
+        if face is not None:
+            centre, width = _centre_and_width(face)
+            origin = np.tile(centre, 2)
+            if chest is None and centre[1] + _SHOULDER_LINE * width <= rgb.shape[0]:
+                rectangles.append(origin + width * _shoulder_patches(self._shoulders))
+                chest = origin + width * _chest_box(self._shoulders)
+                chest[1] = min(chest[1], rgb.shape[0] - 0.2 * width)
+            rectangles.append(origin + width * _WALL_PATCHES)
+        self._rectangles = np.vstack(rectangles)
+        self._halvings = max(0, math.ceil(math.log2(max(width, 1) / _WIDEST_FACE_PX)))
+        box = None if chest is None else np.clip(chest, 0, rgb.shape[1::-1] * 2).round()
+        self.outline = box if box is not None and np.all(box[2:] > box[:2]) else None
