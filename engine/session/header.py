@@ -40,6 +40,16 @@ class Header:
         )
 
 
+def begins_like_log(path: Path) -> bool:
+    """By the first bytes alone; false for whatever cannot be read."""
+    try:
+        with opened_log(path) as file:
+            start = file.read(200)
+    except SessionError:
+        return False
+    return b"{" in start[:4] and FORMAT.encode() in start
+
+
 @contextmanager
 def opened_log(path: Path) -> Iterator[BinaryIO]:
     """The file for reading. Whatever the system refuses meanwhile becomes a SessionError."""

@@ -7,7 +7,7 @@ from pathlib import Path
 from engine.frame import Notify
 from engine.monitor import Monitor
 from engine.reading import Reading
-from engine.session.header import FORMAT
+from engine.session.header import begins_like_log
 from engine.session.lines import SUFFIX
 from engine.session.reader import Session
 from engine.settings import Adjustments, Settings
@@ -18,16 +18,7 @@ MEMORY_S = 60
 
 def is_session_log(path: Path) -> bool:
     """Whether a file is named or begins like a log. It may still turn out damaged."""
-    if path.suffix.lower() == SUFFIX:
-        return True
-    try:
-        if not path.is_file():
-            return False
-        with path.open("rb") as file:
-            start = file.read(200)
-    except OSError:
-        return False
-    return b"{" in start[:4] and FORMAT.encode() in start
+    return path.suffix.lower() == SUFFIX or begins_like_log(path)
 
 
 def replay(

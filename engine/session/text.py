@@ -20,7 +20,7 @@ def _is_obeyed(char: str) -> bool:
 
 def clock(seconds: float) -> str:
     """As 4:07 or 1:04:07."""
-    minutes, second = divmod(int(seconds), 60)
+    minutes, second = divmod(max(int(seconds), 0), 60)
     hour, minute = divmod(minutes, 60)
     return f"{hour}:{minute:02}:{second:02}" if hour else f"{minute}:{second:02}"
 

@@ -16,7 +16,7 @@ _NUMBER_COLUMNS = range(2, 6)
 
 def warn(message: str) -> None:
     """A line on standard error."""
-    click.echo(f"Warning: {plain(message)}", err=True)
+    click.echo(plain(message), err=True)
 
 
 def _row(entry: Entry) -> tuple[str, ...]:

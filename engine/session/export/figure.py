@@ -1,0 +1,163 @@
+"""One figure of a session: both trends, and the waves and spectrum of its clearest moment."""
+
+import textwrap
+import warnings
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import numpy as np
+from matplotlib import rc_context
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MultipleLocator
+
+from engine.reading import Reading, Wave
+from engine.session.export.material import Material
+from engine.session.moment import Moment, Playhead
+from engine.session.summary import BREATHING, HEART, Vital, spread
+from engine.session.text import clock
+
+_COLOURS = {HEART: "#c9304a", BREATHING: "#17789c"}
+_MUTED = "#667080"
+_LEAST_SPAN = {HEART: 20, BREATHING: 8}  # So that a steady rate does not look wild.
+_TICK_STEPS_S = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 14400, 43200, 86400)
+_LISTED_NOTES = 12
+_STYLE: dict[Any, Any] = {
+    "text.parse_math": False,  # A dollar sign in a note is a dollar sign.
+    "text.usetex": False,
+    "font.size": 9,
+    "axes.titlesize": 10,
+    "axes.titlelocation": "left",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.edgecolor": _MUTED,
+    "xtick.color": _MUTED,
+    "ytick.color": _MUTED,
+    "axes.labelcolor": _MUTED,
+    "grid.color": "#e6e8ec",
+}
+
+
+def write_png(material: Material, path: Path) -> None:
+    """With a title and the notes, so that it stands alone."""
+    with path.open("wb") as file:
+        draw(material, file, "png", captioned=True)
+
+
+def draw(material: Material, file: BinaryIO, form: str, captioned: bool) -> None:
+    """Saves the figure in a format that matplotlib knows. Notes are numbered on the heart rate's trend."""
+    with rc_context(_STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        figure = Figure(figsize=(11, 8), layout="constrained")
+        axes = figure.subplot_mosaic("HHH;BBB;PPS;RRS", gridspec_kw={"hspace": 0.06})
+        moment = _clearest(material)
+        _trend(axes["H"], material, HEART)
+        _trend(axes["B"], material, BREATHING)
+        _note_marks(axes["H"], material)
+        _evidence(axes["P"], axes["R"], axes["S"], moment)
+        if captioned:
+            _caption(figure, material)
+        figure.savefig(file, format=form, dpi=140)
+
+
+def _clearest(material: Material) -> Moment | None:
+    def merit(reading: Reading) -> tuple[bool, bool, int, float]:
+        trusted = reading.hr_bpm is not None, reading.rr_bpm is not None
+        return *trusted, min(reading.t, 45), reading.hr_confidence + reading.rr_confidence
+
+    best = max(material.readings, key=merit, default=None)
+    moment = None if best is None else Playhead(material.session, material.adjustments).at(best.t)
+    return None if best is None or moment is None else Moment(best, moment.waves, moment.spectrum)
+
+
+def _time_axis(axes: Axes, start_s: float, end_s: float) -> None:
+    step_s = next((step for step in _TICK_STEPS_S if (end_s - start_s) / step <= 10), (end_s - start_s) / 10)
+    axes.set_xlim(start_s, end_s)
+    axes.xaxis.set_major_locator(MultipleLocator(step_s))
+    axes.xaxis.set_major_formatter(FuncFormatter(lambda t, _: clock(t)))
+
+
+def _say_empty(axes: Axes, text: str) -> None:
+    axes.text(0.5, 0.5, text, transform=axes.transAxes, ha="center", va="center", color=_MUTED)
+    axes.set_yticks([])
+
+
+def _trend(axes: Axes, material: Material, vital: Vital) -> None:
+    rates, summary = material.rates(vital), spread(material.readings, vital)
+    _time_axis(axes, 0, material.seconds)
+    if summary.mean is None or summary.low is None or summary.high is None:
+        axes.set_title(vital.name)
+        _say_empty(axes, "Never trusted in this session")
+        return
+    axes.set_title(
+        f"{vital.name}: mean {summary.mean:.1f} {vital.unit}, from {summary.low:.0f} to {summary.high:.0f}, "
+        f"measured {summary.share:.0%} of the time (grey: withheld)"
+    )
+    withheld = np.isnan(rates)
+    axes.stairs(rates, np.arange(len(rates) + 1), baseline=None, color=_COLOURS[vital], linewidth=1.4)
+    edges = np.flatnonzero(np.diff(withheld, prepend=False, append=False)).reshape(-1, 2)
+    spans = [(start, end - start) for start, end in edges.tolist()]
+    axes.broken_barh(spans, (0, 1), transform=axes.get_xaxis_transform(), color="#eceef1", linewidth=0, zorder=0)
+    middle, reach = (summary.low + summary.high) / 2, 0.65 * max(summary.high - summary.low, _LEAST_SPAN[vital])
+    axes.set(ylim=(max(0, middle - reach), middle + reach), ylabel=vital.unit, axisbelow=True)
+    axes.grid(axis="y")
+
+
+def _note_marks(axes: Axes, material: Material) -> None:
+    for number, note in enumerate(material.session.notes, 1):
+        t = min(note.t, material.seconds)
+        axes.axvline(t, color=_MUTED, linewidth=0.8, linestyle=":")
+        box = {"boxstyle": "round", "facecolor": "white", "edgecolor": _MUTED, "linewidth": 0.6}
+        axes.text(t, 0.92, str(number), transform=axes.get_xaxis_transform(), ha="center", va="top", size=8, bbox=box)
+
+
+def _evidence(pulse: Axes, breath: Axes, spectrum: Axes, moment: Moment | None) -> None:
+    if moment is None:
+        for axes, title in ((pulse, "Pulse wave"), (breath, "Breathing wave"), (spectrum, "Pulse spectrum")):
+            axes.set(title=title, xticks=[])
+            _say_empty(axes, "No signal")
+        return
+    reading = moment.reading
+    _wave(pulse, "Pulse wave at the clearest moment", "beats", HEART, moment.waves.pulse, reading, 15)
+    _wave(breath, "Breathing wave", "breaths", BREATHING, moment.waves.breath, reading, 45)
+    spectrum.set(title=f"Pulse spectrum at {clock(reading.t)}", xlabel="bpm")
+    rates_bpm, power = moment.spectrum.rates_bpm, moment.spectrum.power
+    if not len(rates_bpm):
+        spectrum.set_xticks([])
+        _say_empty(spectrum, "No signal")
+        return
+    spectrum.fill_between(rates_bpm, power, color=_COLOURS[HEART], alpha=0.15, linewidth=0)
+    spectrum.plot(rates_bpm, power, color=_COLOURS[HEART], linewidth=1.2)
+    spectrum.set(xlim=(rates_bpm[0], rates_bpm[-1]), ylim=(0, 1.12), ylabel="relative power")
+    if reading.hr_bpm is not None:
+        spectrum.vlines(reading.hr_bpm, 0, 1.04, color=_MUTED, linewidth=0.8, linestyle="--")
+        spectrum.text(reading.hr_bpm, 1.06, f"{reading.hr_bpm:.0f} bpm", ha="center")
+
+
+def _wave(axes: Axes, title: str, marks: str, vital: Vital, wave: Wave, reading: Reading, span_s: float) -> None:
+    start_s = max(0, reading.t - span_s)
+    _time_axis(axes, start_s, max(reading.t, 1))
+    shown = wave.t >= start_s
+    if not shown.any():
+        axes.set_title(title)
+        _say_empty(axes, "No signal")
+        return
+    trusted = vital.of(reading) is not None
+    axes.set(title=f"{title} ({f'dots: {marks}' if trusted else 'not trusted'})", yticks=[])
+    axes.plot(wave.t[shown], wave.filtered[shown], color=_COLOURS[vital] if trusted else _MUTED, linewidth=1.2)
+    if trusted:
+        marks_s = wave.marks_s[wave.marks_s >= start_s]
+        axes.plot(marks_s, np.interp(marks_s, wave.t, wave.filtered), "o", color="#222831", markersize=3)
+
+
+def _caption(figure: Figure, material: Material) -> None:
+    session = material.session
+    facts = f"{session.header.started:%Y-%m-%d %H:%M}, {clock(session.duration_s)} long, {material.pipeline}"
+    title = textwrap.fill(material.label or material.source, 110, max_lines=1, placeholder="…")
+    figure.suptitle(f"{title}\n{textwrap.fill(facts, 120)}", x=0.01, ha="left", size=11)
+    notes = [(t, text) for t, kind, text in material.timeline if kind == "Note"]
+    listed = [f"[{number}] {clock(t)} {text[:80]}" for number, (t, text) in enumerate(notes[:_LISTED_NOTES], 1)]
+    if len(notes) > _LISTED_NOTES:
+        listed.append(f"and {len(notes) - _LISTED_NOTES} more")
+    lines = [*textwrap.wrap("    ".join(listed), 160), "Measured by pulsetty from video. Not a medical device."]
+    figure.supxlabel("\n".join(lines), x=0.01, ha="left", size=8.5, color=_MUTED)

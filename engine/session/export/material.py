@@ -1,0 +1,78 @@
+"""What the exports are made from."""
+
+from collections.abc import Callable, Iterator
+from functools import cached_property
+
+import numpy as np
+
+from engine.arrays import FloatArray
+from engine.errors import SessionError
+from engine.reading import Reading, Waves
+from engine.session.labels import read_label
+from engine.session.reader import Session
+from engine.session.replay import Replay
+from engine.session.signals import Signals, join_signals
+from engine.session.summary import Vital, difference, timeline
+from engine.session.text import plain
+from engine.settings import Adjustments, Settings
+
+# Waves are held whole, 16 bytes for each thirtieth of a second.
+_LONGEST_DAYS = 7
+
+
+class Material:
+    """A session as recorded or, with adjustments, measured anew. The samples are replayed only if something needs it.
+
+    `progress` receives 0 to 1 meanwhile. All text here is plain, in the sense of `engine.session.text.plain`.
+    """
+
+    def __init__(self, session: Session, adjustments: Adjustments, progress: Callable[[float], None]) -> None:
+        if session.duration_s < 1:
+            raise SessionError(f"{session.path}: holds less than a second, so there is nothing to export")
+        self.session, self.adjustments, self._progress = session, adjustments, progress
+        self.label = plain(read_label(session.path))
+        self.source = plain(session.header.source_name)
+        self.timeline = timeline(session.events, session.settings)
+        self.seconds = int(session.duration_s) + 1
+
+    @property
+    def pipeline(self) -> str:
+        """How the rates came about, in a few words."""
+        settings = self.adjustments.applied_to(self.session.settings)
+        name = f"preset {settings.preset}" if settings.preset != "custom" else difference(Settings(), settings)
+        return f"{'re-analysed' if self.adjustments else 'recorded'} with {name}"
+
+    @cached_property
+    def readings(self) -> list[Reading]:
+        if not self.adjustments:
+            return self.session.readings
+        return list(self._replayed(Replay(self.session, self.adjustments)))
+
+    def signals(self) -> Signals:
+        """Replays the samples, and so is to be called once, before `readings`, which it fills on the way."""
+        if self.seconds > _LONGEST_DAYS * 86400:
+            raise SessionError(f"{self.session.path}: waves and beats are exported for at most {_LONGEST_DAYS} days")
+        return join_signals(self._views(), self.seconds)
+
+    def rates(self, vital: Vital) -> FloatArray:
+        """The rate on show during each second from 0, NaN where it was withheld."""
+        rates = np.full(self.seconds, np.nan)
+        for reading in self.readings:
+            if reading.t < self.seconds and (rate := vital.of(reading)) is not None:
+                rates[reading.t] = rate
+        return rates
+
+    def _views(self) -> Iterator[tuple[Reading, Waves]]:
+        replay, readings = Replay(self.session, self.adjustments), []
+        for reading in self._replayed(replay):
+            shown = reading if self.adjustments else self.session.reading_at(reading.t)
+            if shown is not None:
+                readings.append(shown)
+                yield shown, replay.monitor.waves()
+        if self.adjustments:
+            self.readings = readings
+
+    def _replayed(self, replay: Replay) -> Iterator[Reading]:
+        for reading in replay.readings():
+            self._progress(min(1.0, reading.t / self.session.duration_s))
+            yield reading

@@ -1,0 +1,101 @@
+"""One HTML file that loads nothing and runs nothing."""
+
+from base64 import b64encode
+from collections.abc import Iterable
+from html import escape
+from io import BytesIO
+from itertools import count
+from pathlib import Path
+
+from engine.session.export.figure import draw
+from engine.session.export.material import Material
+from engine.session.summary import VITALS, Vital, seconds_by_cause, spread, variability_ms
+from engine.session.text import clock, rate
+
+_NEVER = "Never trusted in this session"
+_STYLE = """
+body { font: 15px/1.5 system-ui, sans-serif; color: #222831; background: #fff; max-width: 68rem; margin: 2rem auto;
+  padding: 0 1rem; overflow-wrap: anywhere; }
+h1 { margin: 0; font-size: 1.6rem; }
+h2 { margin: 1.6rem 0 .4rem; font-size: 1.1rem; }
+p { margin: .2rem 0; color: #667080; }
+.cards { display: flex; flex-wrap: wrap; margin: 1rem -.5rem; }
+.card { flex: 1 1 14rem; margin: .5rem; padding: .8rem 1rem; border: 1px solid #d9dde3; border-radius: .5rem; }
+.card b { font-size: 2rem; }
+.card:nth-child(1) b { color: #c9304a; }
+.card:nth-child(2) b { color: #17789c; }
+img { width: 100%; }
+table { border-collapse: collapse; width: 100%; }
+th, td { padding: .3rem 1rem .3rem 0; border-bottom: 1px solid #e6e8ec; text-align: left; vertical-align: top; }
+th:not(:last-child) { width: 9rem; }
+footer { margin-top: 2rem; }
+"""
+
+
+def write_html(material: Material, path: Path) -> None:
+    """The summary, the figure, the notes and changes, and why rates were withheld."""
+    session, picture = material.session, BytesIO()
+    draw(material, picture, "svg", captioned=False)
+    title = escape(material.label or f"Session of {session.header.started:%Y-%m-%d %H:%M}")
+    facts = f"{session.header.started:%Y-%m-%d %H:%M %z} · {clock(session.duration_s)} long · {material.source}"
+    withheld = [
+        (vital.name, clock(seconds), cause)
+        for vital in VITALS
+        for cause, seconds in seconds_by_cause(material.readings, vital)
+    ]
+    path.write_text(
+        f"""<!DOCTYPE html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>{title}</title>
+<style>{_STYLE}</style>
+</head>
+<body>
+<h1>{title}</h1>
+<p>{escape(facts)} · {escape(material.pipeline)}</p>
+<div class="cards">{"".join(_rate_card(material, vital) for vital in VITALS)}{_variability_card(material)}</div>
+<img alt="Trends of both rates, with the waves and the pulse spectrum at the clearest moment"
+ src="data:image/svg+xml;base64,{b64encode(picture.getvalue()).decode()}">
+{_table("Notes and changes", ("Time", "Kind", "Text"), _events(material))}
+{_table("Time without a rate", ("Rate", "Length", "Cause"), withheld)}
+<footer><p>Measured by pulsetty from video. Only trusted rates are shown. Not a medical device.</p></footer>
+</body>
+</html>
+""",
+        encoding="utf-8",
+    )
+
+
+def _card(name: str, value: str, unit: str, remark: str) -> str:
+    return f'<div class="card">{name}<br><b>{value}</b> {unit}<p>{remark}</p></div>'
+
+
+def _rate_card(material: Material, vital: Vital) -> str:
+    summary = spread(material.readings, vital)
+    remark = f"{rate(summary.low)} to {rate(summary.high)}, measured {summary.share:.0%} of the time"
+    return _card(f"Mean {vital.name.lower()}", rate(summary.mean), vital.unit, remark if summary.share else _NEVER)
+
+
+def _variability_card(material: Material) -> str:
+    if (medians := variability_ms(material.readings)) is None:
+        return _card("Variability", rate(None), "ms RMSSD", _NEVER)
+    return _card("Median variability", f"{medians[0]:.0f}", "ms RMSSD", f"SDNN {medians[1]:.0f} ms")
+
+
+def _events(material: Material) -> list[tuple[str, str, str]]:
+    """Notes bear the numbers that they have in the figure."""
+    numbers = count(1)
+    return [
+        (clock(t), f"Note {next(numbers)}" if kind == "Note" else kind, text) for t, kind, text in material.timeline
+    ]
+
+
+def _table(title: str, headings: Iterable[str], rows: list[tuple[str, str, str]]) -> str:
+    if not rows:
+        return ""
+    head = "".join(f"<th>{heading}</th>" for heading in headings)
+    body = "\n".join(f"<tr>{''.join(f'<td>{escape(cell)}</td>' for cell in row)}</tr>" for row in rows)
+    return f"<h2>{title}</h2>\n<table>\n<tr>{head}</tr>\n{body}\n</table>"

@@ -1,0 +1,92 @@
+"""Readings, waves and beat intervals as text."""
+
+import csv
+import math
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from engine.errors import SessionError
+from engine.session.export.material import Material
+from engine.session.signals import WAVE_HZ
+from engine.session.summary import VITALS
+from engine.session.text import plain
+
+# Heading, and field of a Reading. The guesses stay out: in a spreadsheet they would be taken for readings.
+_READING_COLUMNS = {
+    "t_s": "t",
+    "hr_bpm": "hr_bpm",
+    "hr_confidence": "hr_confidence",
+    "status": "status",
+    "rr_breaths_per_min": "rr_bpm",
+    "rr_confidence": "rr_confidence",
+    "rr_status": "rr_status",
+    "rmssd_ms": "rmssd_ms",
+    "sdnn_ms": "sdnn_ms",
+    "snr_db": "snr_db",
+    "method": "method",
+    "roi": "roi",
+    "breath": "breath",
+    "preset": "preset",
+}
+# Where the decimal mark is a comma, spreadsheets begin a new cell at each semicolon.
+_FORMULA_START = re.compile(r'(^|;)(?=[\s"]*[=+\-@＝＋－＠])')
+
+
+def inert(text: str) -> str:
+    """Text that a spreadsheet shows and does not run."""
+    return _FORMULA_START.sub(r"\1'", plain(text))
+
+
+def write_readings(material: Material, path: Path) -> None:
+    """A row a second. A note is on the row that was on show when it was made, or the nearest."""
+    readings, notes = material.readings, defaultdict(list)
+    times = np.array([reading.t for reading in readings])
+    for note in material.session.notes:
+        notes[max(0, int(np.searchsorted(times, note.t, side="right")) - 1)].append(note.text)
+    with path.open("w", encoding="utf-8", newline="") as file:
+        table = csv.writer(file)
+        table.writerow([*_READING_COLUMNS, "note"])
+        for row, reading in enumerate(readings):
+            cells = [*(getattr(reading, name) for name in _READING_COLUMNS.values()), " | ".join(notes.get(row, ()))]
+            table.writerow(inert(cell) if isinstance(cell, str) else cell for cell in cells)
+
+
+def wave_rows(material: Material, missing: str) -> Iterator[list[str]]:
+    """Pulse, breathing, heart rate and breathing rate, WAVE_HZ rows a second from time 0."""
+    signals = material.signals()
+    rates = np.column_stack([material.rates(vital) for vital in VITALS])
+    for second, (pulse, breath) in enumerate(
+        zip(signals.pulse.reshape(-1, WAVE_HZ), signals.breath.reshape(-1, WAVE_HZ), strict=True)
+    ):
+        shown = rates[second].tolist()
+        for waves in zip(pulse.tolist(), breath.tolist(), strict=True):
+            yield [missing if math.isnan(value) else f"{value:.5g}" for value in (*waves, *shown)]
+
+
+def write_waves(material: Material, path: Path) -> None:
+    """Both waves with the rates that were on show."""
+    with path.open("w", encoding="utf-8", newline="") as file:
+        table = csv.writer(file)
+        table.writerow(["t_s", "pulse_au", "breath_au", "hr_bpm", "rr_breaths_per_min"])
+        table.writerows([f"{place / WAVE_HZ:.4f}", *row] for place, row in enumerate(wave_rows(material, "")))
+
+
+def write_intervals(material: Material, path: Path) -> None:
+    """Milliseconds from beat to beat, one a line with no heading: the form that HRV tools share."""
+    path.write_text("".join(f"{interval_ms:.0f}\n" for _, interval_ms in _intervals(material)))
+
+
+def write_timed_intervals(material: Material, path: Path) -> None:
+    """The time of each beat in seconds and its interval, so that a reader can see where stretches are left out."""
+    path.write_text("".join(f"{t:.3f}\t{interval_ms:.0f}\n" for t, interval_ms in _intervals(material)))
+
+
+def _intervals(material: Material) -> list[tuple[float, float]]:
+    intervals = material.signals().intervals
+    if not intervals:
+        raise SessionError(f"{material.session.path}: has no stretch with a trusted heart rate, so no beats to export")
+    return intervals
