@@ -38,10 +38,14 @@ def analyze(
     Without `settings` a log replays as it was measured, and the others use the defaults. `fps` (1 to 1000) replaces
     the recording's own times. `notify` receives warnings. Iterating raises a PulsettyError if the file is unusable.
     """
-    changes = {} if settings is None else {entry.name: getattr(settings, entry.name) for entry in fields(settings)}
     if fps is not None and not FPS_LIMITS[0] <= fps <= FPS_LIMITS[1]:
         raise SettingsError(f"fps {fps!r} is not between {FPS_LIMITS[0]:g} and {FPS_LIMITS[1]:g}")
-    return readings_in(Path(path), Adjustments(changes=changes), notify, fps)
+    return readings_in(Path(path), Adjustments() if settings is None else adjustments_to(settings), notify, fps)
+
+
+def adjustments_to(settings: Settings) -> Adjustments:
+    """What turns any settings into these."""
+    return Adjustments(changes={entry.name: getattr(settings, entry.name) for entry in fields(settings)})
 
 
 def readings_in(

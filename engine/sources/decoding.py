@@ -1,6 +1,6 @@
 """FFmpeg, through PyAV: opening a container, and its pictures with their times."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 
 import av
@@ -22,6 +22,7 @@ _THREADED_FROM_PX = 1920 * 1080
 _LONGEST_GAP_S = 10.0
 # FFmpeg draws these kinds of text file as if they were video.
 _TEXT_FORMATS = ("tty", "bin", "xbin", "adf", "idf")
+_NO_TIMESTAMPS = 0x80  # AVFMT_NOTIMESTAMPS
 
 
 def open_container(location: str, name: str, options: dict[str, str], timeout_s: float | None = None) -> InputContainer:
@@ -60,6 +61,11 @@ def picture_stream(container: InputContainer) -> av.VideoStream | None:
     return next((stream for stream in container.streams.video if not stream.disposition & cover), None)
 
 
+def has_timestamps(container: InputContainer) -> bool:
+    """False for a bare stream such as .h264 or Motion JPEG, whose times FFmpeg makes up."""
+    return not (container.format.flags & _NO_TIMESTAMPS or container.format.name.endswith("_pipe"))
+
+
 def check_size(name: str, width: int, height: int) -> None:
     if min(width, height) < MIN_SIDE_PX or max(width, height) > MAX_SIDE_PX:
         raise SourceError(
@@ -93,13 +99,22 @@ def decode_image(data: bytes, codec: str) -> av.VideoFrame | None:
 class Decoder:
     """The frames of an open container. `damaged` counts the packets that had to be passed over.
 
-    Iterating raises av.FFmpegError when the container cannot be read any further.
+    `fps` or `clock` times the frames in place of their stamps. Iterating raises av.FFmpegError when the container
+    cannot be read any further.
     """
 
-    def __init__(self, container: InputContainer, name: str, notify: Notify, fps: float | None = None) -> None:
+    def __init__(
+        self,
+        container: InputContainer,
+        name: str,
+        notify: Notify,
+        fps: float | None = None,
+        clock: Callable[[], float] | None = None,
+    ) -> None:
         stream = picture_stream(container)
         assert stream is not None, "open_container saw one"
         self._container, self._name, self._notify, self._fps = container, name, notify, fps
+        self._clock = clock
         self.stream = stream
         self.damaged = 0
         self.last_stamp_s: float | None = None
@@ -112,20 +127,15 @@ class Decoder:
             stream.codec_context.thread_count = 1
         stream.codec_context.options.update(_PIXEL_LIMIT)
 
-    @property
-    def has_timestamps(self) -> bool:
-        """False for a bare stream such as .h264 or .mjpeg, whose times FFmpeg makes up."""
-        return av.format.Flags.no_timestamps not in av.format.Flags(self._container.format.flags)
-
     def __iter__(self) -> Iterator[Frame]:
         if self._fps:
-            timed = ((index / self._fps, picture) for index, picture in enumerate(self.pictures()))
+            timed = ((index / self._fps, picture) for index, picture in enumerate(self._pictures()))
             return frames_of(timed)
-        stamped = ((picture.time, picture) for picture in self.pictures())
+        stamped = ((self._clock() if self._clock else picture.time, picture) for picture in self._pictures())
         step_s = 1 / (self.stated_fps or 25)  # FFmpeg's own default; it serves only if the first stamps are unsound.
         return frames_of(steady_times(stamped, step_s, self._report_jump, _LONGEST_GAP_S, most_held=32))
 
-    def pictures(self) -> Iterator[av.VideoFrame]:
+    def _pictures(self) -> Iterator[av.VideoFrame]:
         for packet in self._container.demux(self.stream):
             try:
                 pictures = self.stream.decode(packet)

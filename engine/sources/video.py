@@ -8,7 +8,7 @@ from av.container import InputContainer
 
 from engine.errors import SourceError
 from engine.frame import Frame, Notify, SourceInfo
-from engine.sources.decoding import Decoder, cause_of, open_container
+from engine.sources.decoding import Decoder, cause_of, has_timestamps, open_container
 from engine.sources.files import first_bytes
 
 
@@ -27,11 +27,12 @@ class Video:
         self._container, self._notify = container, notify
         self._decoder = decoder = Decoder(container, name, notify, fps)
         stream = decoder.stream
+        self.stated_fps = decoder.stated_fps
         self._start_s = float((stream.start_time or 0) * (stream.time_base or 0))
         self._stated_s = self._stated_duration_s()
         duration_s = stream.frames / fps if fps else self._stated_s
         self.info = SourceInfo(name, "video", duration_s or None)
-        if not decoder.has_timestamps and not fps:
+        if not has_timestamps(container) and not fps:
             notify(
                 f"{name}: has no timestamps; taking {decoder.stated_fps or 25:g} frames a second (--fps corrects it)"
             )
