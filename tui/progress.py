@@ -20,6 +20,7 @@ class ProgressBar:
     def __init__(self) -> None:
         self._on_terminal = sys.stderr.isatty() and os.environ.get("TERM") != "dumb"
         self._drawn_s: float | None = None
+        self.failed = False
 
     def __enter__(self) -> "ProgressBar":
         return self
@@ -49,6 +50,11 @@ class ProgressBar:
         """A message on standard error."""
         self.clear()
         click.echo(printable(text), err=True)
+
+    def fail(self, text: str) -> None:
+        """Says that one file of several is unusable, and sets `failed`."""
+        self.failed = True
+        self.say(f"Error: {text}")
 
     def result(self, line: str) -> None:
         """A flushed line on standard output. click ends the command quietly if the reader has gone."""

@@ -8,9 +8,7 @@ from dataclasses import fields
 from statistics import fmean
 
 from engine.reading import Reading
-from tui.progress import printable
-
-FORMATS = ("table", "jsonl", "csv")
+from engine.session.text import plain
 
 
 class ReadingFormat:
@@ -23,15 +21,15 @@ class ReadingFormat:
     def lines(self, file: str, readings: Iterable[Reading]) -> Iterator[str]:
         """Nothing comes before the first reading, so a file that is refused leaves no header behind."""
         if self._form == "table":
-            yield from self._table(printable(file), readings)
+            yield from self._table(plain(file), readings)
             return
-        extra = {"file": file if self._form == "jsonl" else printable(file)} if self._named else {}
+        extra = {"file": file if self._form == "jsonl" else plain(file)} if self._named else {}
         for reading in readings:
             row = reading.as_dict() | extra
             if self._form == "csv" and not self._begun:
-                yield _csv_line([*(entry.name for entry in fields(Reading)), *extra])
+                yield csv_line([*(entry.name for entry in fields(Reading)), *extra])
             self._begun = True
-            yield json.dumps(row) if self._form == "jsonl" else _csv_line(row.values())
+            yield json.dumps(row) if self._form == "jsonl" else csv_line(row.values())
 
     def _table(self, file: str, readings: Iterable[Reading]) -> Iterator[str]:
         heart: list[float | None] = []
@@ -69,7 +67,7 @@ def _summary(rates_bpm: list[float | None], unit: str) -> str:
     return f"mean {fmean(shown):.1f} {unit} ({spread}), measured in {len(shown)} of {len(rates_bpm)} s"
 
 
-def _csv_line(cells: Iterable[object]) -> str:
+def csv_line(cells: Iterable[object]) -> str:
     line = io.StringIO()
     csv.writer(line, lineterminator="").writerow(cells)
     return line.getvalue()

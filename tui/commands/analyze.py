@@ -14,11 +14,11 @@ from engine.native_log import native_noise_diverted
 from engine.reading import Reading
 from engine.session.folder import session_folder
 from engine.settings import Adjustments
-from tui.camera_options import fps_option
+from tui.batch_options import batch_options
 from tui.log_options import sessions_option
 from tui.options import measuring_options
 from tui.progress import ProgressBar
-from tui.reading_formats import FORMATS, ReadingFormat
+from tui.reading_formats import ReadingFormat
 
 # These spoil one file of a batch; without libGL, traces and logs can still be read.
 _FILE_ERRORS = (SourceError, SessionError, InstallError)
@@ -76,11 +76,9 @@ def _analyses(
 
 @click.command()
 @click.argument("files", metavar="FILE...", nargs=-1, required=True, type=click.Path(path_type=Path, readable=False))
-@click.option("--format", "form", type=click.Choice(FORMATS), default="table", help="Form of the output (table).")
+@batch_options
 @click.option("--save", is_flag=True, help="Also write a session log of each file.")
 @sessions_option
-@click.option("--jobs", type=click.IntRange(min=1), default=1, metavar="N", help="Files to measure at once (1).")
-@fps_option("Frames a second: for a folder of images, or in place of a file's own times.")
 @measuring_options
 def command(
     files: tuple[Path, ...],
@@ -98,7 +96,6 @@ def command(
     """
     log_folder = session_folder(sessions) if save else None
     output = ReadingFormat(form, named=len(files) > 1)
-    failed = False
     with (
         native_noise_diverted(),
         ProgressBar() as bar,
@@ -109,7 +106,6 @@ def command(
                 for line in output.lines(str(path), readings):
                     bar.result(line)
             except _FILE_ERRORS as error:
-                bar.say(f"Error: {error}")
-                failed = True
-    if failed:
+                bar.fail(str(error))
+    if bar.failed:
         raise click.exceptions.Exit(1)

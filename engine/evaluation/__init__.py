@@ -1,0 +1,1 @@
+"""Scores pipelines against recordings whose true rates are known."""

@@ -1,0 +1,101 @@
+"""Runs many pipelines over one recording, looking at its pictures as few times as can be."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from engine.analysis import adjustments_to, measured, readings_in, samples_in
+from engine.errors import SessionError, SourceError
+from engine.evaluation.datasets import Recording, truth_of
+from engine.evaluation.metrics import Second
+from engine.evaluation.reference import Truth, Vital
+from engine.frame import Notify
+from engine.reading import Reading
+from engine.sample import Sample
+from engine.session.replay import is_session_log
+from engine.settings import CHOICES, PRESETS, Adjustments, Settings
+
+
+@dataclass(frozen=True)
+class Plan:
+    """What to compare. With `by_region`, the pipelines differ in region, which a trace does not have."""
+
+    pipelines: tuple[Settings, ...]
+    vital: Vital = "hr"
+    by_region: bool = False
+    fps: float | None = None
+
+
+@dataclass
+class Trial:
+    """The scored seconds of each pipeline, or the `error` that prevented them."""
+
+    seconds: dict[Settings, list[Second]] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+    error: str | None = None
+
+
+def make_plan(
+    adjustments: Adjustments, vital: Vital, methods: Sequence[str], presets: Sequence[str], fps: float | None
+) -> Plan:
+    """Every method by region (for breathing, every signal), less what the arguments pin down. Presets stay whole."""
+    names = presets or [adjustments.preset or "auto"]
+    pipelines = [Adjustments(name, adjustments.changes).applied_to(PRESETS["auto"]) for name in names]
+    varied: dict[str, Iterable[str]] = {}
+    if not presets and adjustments.preset is None:
+        regions = [name for name in CHOICES["roi"] if name != "box"]
+        every = {"method": CHOICES["method"], "roi": regions} if vital == "hr" else {"breath": CHOICES["breath"]}
+        varied = {name: choices for name, choices in every.items() if name not in adjustments.changes}
+    if methods:
+        varied["method"] = methods
+    for name, choices in varied.items():
+        changes: list[dict[str, Any]] = [{name: choice} for choice in choices]
+        pipelines = [replace(pipeline, **change) for pipeline in pipelines for change in changes]
+    return Plan(tuple(dict.fromkeys(pipelines)), vital, "roi" in varied, fps)
+
+
+def run_trial(recording: Recording, plan: Plan, progress: Callable[[float], None] | None = None) -> Trial:
+    """`progress` receives the share of the pipelines that are done."""
+    trial = Trial()
+
+    def notify(text: str) -> None:
+        if text not in trial.warnings:
+            trial.warnings.append(text)
+
+    try:
+        truth = truth_of(recording, plan.vital, notify, plan.fps)
+        for done, (pipeline, readings) in enumerate(_readings(recording, plan, notify), 1):
+            trial.seconds[pipeline] = _paired(recording, truth, readings, plan.vital, notify)
+            if progress is not None:
+                progress(done / len(plan.pipelines))
+    except (SourceError, SessionError) as error:
+        return Trial(error=str(error))
+    return trial
+
+
+def _readings(recording: Recording, plan: Plan, notify: Notify) -> Iterator[tuple[Settings, list[Reading]]]:
+    # A sample holds every region, so only another face tracker needs another look at the pictures.
+    by_tracker: dict[str, tuple[str, list[Sample]]] = {}
+    for pipeline in plan.pipelines:
+        if is_session_log(recording.path):
+            yield pipeline, list(readings_in(recording.path, adjustments_to(pipeline), notify))
+            continue
+        if pipeline.tracker not in by_tracker:
+            with samples_in(recording.path, pipeline, notify, plan.fps) as (info, fresh):
+                by_tracker[pipeline.tracker] = info.kind, list(fresh)
+        kind, samples = by_tracker[pipeline.tracker]
+        if not (kind == "trace" and plan.by_region and pipeline.roi != Settings.roi):
+            yield pipeline, [record for record in measured(samples, pipeline) if isinstance(record, Reading)]
+
+
+def _paired(recording: Recording, truth: Truth, readings: list[Reading], vital: Vital, notify: Notify) -> list[Second]:
+    seconds = [
+        Second(truth[reading.t], getattr(reading, f"{vital}_guess_bpm"), getattr(reading, f"{vital}_bpm"))
+        for reading in readings
+        if reading.t in truth
+    ]
+    if not seconds:
+        raise SourceError(f"{recording.truth_path}: its times, {min(truth)} to {max(truth)} s, are not the recording's")
+    if (outside := len(truth) - len(seconds)) > 1:
+        notify(f"{recording.truth_path}: {outside} of its {len(truth)} seconds lie outside the recording: not scored")
+    return seconds
