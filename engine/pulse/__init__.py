@@ -1,0 +1,1 @@
+"""Heart rate from skin colour: projections, filters, rate estimators, beats and confidence."""

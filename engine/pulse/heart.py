@@ -1,0 +1,120 @@
+"""The heart at one moment: its rate, whether that can be shown, and the evidence."""
+
+from dataclasses import dataclass, field, replace
+
+from engine.gate import HEART_GATE
+from engine.pulse.beats import Variability, variability
+from engine.pulse.confidence import confidence_in
+from engine.pulse.estimators import RATES_REMEMBERED, SMOOTHERS, Evidence
+from engine.pulse.methods import METHODS
+from engine.pulse.pipeline import SHORTEST_S, SPAN_S, estimate_rate_bpm, gather_evidence, pulse_wave, referee_of
+from engine.pulse.quality import conditions, obstacle, scored
+from engine.pulse.regions import ROIS
+from engine.pulse.spectra import snr_db
+from engine.pulse.traces import Traces, present_stretch, traces_of
+from engine.reading import Candidate, Quality, Spectrum, Status, Wave
+from engine.sample import Flag, Series
+from engine.settings import Settings
+
+# A clean pulse is shown from here on; until the later time, one that is not is put down to warming up.
+_FIRST_READING_S = 4.5
+_WARM_S = 8.0
+_FASTEST_HEART_BPM = 220.0
+
+
+@dataclass(frozen=True, eq=False)
+class Heart:
+    """`rates_bpm` holds the last few rates before smoothing: with `status`, all that one second hands to the next."""
+
+    status: Status
+    guess_bpm: float | None = None
+    confidence: float = 0.0
+    warm_up: float = 0.0
+    rates_bpm: tuple[float, ...] = ()
+    snr_db: float | None = None
+    variability: Variability | None = None
+    wave: Wave = field(default_factory=Wave)
+    spectrum: Spectrum = field(default_factory=Spectrum)
+    quality: Quality = field(default_factory=Quality)
+
+
+def _in_view(series: Series, now_s: float, roi: str) -> tuple[Series, Traces | None]:
+    stretch, regions = present_stretch(series.since(now_s - SPAN_S), ROIS[roi], now_s)
+    return stretch, traces_of(stretch, regions) if len(stretch) > 1 else None
+
+
+def _confidence(rate_bpm: float, referee: Evidence, traces: Traces) -> float:
+    # Too few frames make a fast heart look like a slow one; this rate must not be such an alias.
+    if traces.duration_s < _FIRST_READING_S or 60 * traces.frames_per_s - rate_bpm < _FASTEST_HEART_BPM:
+        return 0.0
+    return confidence_in(rate_bpm, referee, traces)
+
+
+def read_heart(series: Series, now_s: float, settings: Settings, before: Heart) -> Heart:
+    """From the samples before `now_s`, and the heart as it was read a second earlier."""
+    if len(series) and series.flags[-1] & Flag.SOURCE_LOST:
+        return Heart("source_lost")
+    stretch, traces = _in_view(series, now_s, settings.roi)
+    if not len(stretch):
+        return Heart("no_face" if len(series.since(now_s - 0.8)) else "low_frame_rate")
+    if traces is None:
+        return Heart("warming_up")
+    quality = conditions(traces, stretch)
+    warm_up = min(traces.duration_s / _FIRST_READING_S, 1.0)
+    if traces.duration_s < SHORTEST_S:
+        return Heart("warming_up", warm_up=warm_up, quality=quality)
+    if traces.duration_s < SHORTEST_S + 1:
+        before = Heart("warming_up")
+
+    referee = referee_of(traces)
+    evidence = gather_evidence(traces, settings, referee)
+    rates_bpm = (*before.rates_bpm, estimate_rate_bpm(evidence, settings))[-RATES_REMEMBERED:]
+    guess_bpm = SMOOTHERS[settings.smoother](rates_bpm)
+    confidence = _confidence(guess_bpm, referee, traces)
+    status: Status = "ok"
+    if not HEART_GATE.passes(confidence, before.status == "ok"):
+        status = obstacle(quality, traces, stretch) or "weak_signal"
+        if traces.duration_s < (_WARM_S if status == "weak_signal" else _FIRST_READING_S):
+            status = "warming_up"
+    wave = pulse_wave(traces, evidence, settings)
+    spectrum_bpm, power = evidence.spectrum
+    return Heart(
+        status,
+        guess_bpm,
+        confidence,
+        warm_up,
+        rates_bpm,
+        snr_db(power, spectrum_bpm, guess_bpm),
+        variability(wave.marks_s) if status == "ok" else None,
+        wave,
+        Spectrum(spectrum_bpm, power / (power.max() + 1e-30)),
+        scored(quality, traces, evidence, rates_bpm),
+    )
+
+
+def present_wave(series: Series, now_s: float, settings: Settings) -> Wave:
+    """The pulse up to the newest sample."""
+    _, traces = _in_view(series, now_s, settings.roi)
+    if traces is None or traces.duration_s < SHORTEST_S:
+        return Wave()
+    return pulse_wave(traces, gather_evidence(traces, settings), settings)
+
+
+def candidates(series: Series, now_s: float, settings: Settings) -> list[Candidate]:
+    """Every method in every region that is measured, with the other settings as they are."""
+    found = []
+    for roi in ROIS:
+        if roi == "box" and settings.skin_box is None:
+            continue
+        _, traces = _in_view(series, now_s, roi)
+        if traces is None or traces.duration_s < _FIRST_READING_S:
+            found += [Candidate(method, roi, None, 0.0) for method in METHODS]
+            continue
+        referee = referee_of(traces)
+        for method in METHODS:
+            chosen = replace(settings, method=method)
+            rate_bpm = estimate_rate_bpm(gather_evidence(traces, chosen, referee), chosen)
+            confidence = _confidence(rate_bpm, referee, traces)
+            shown_bpm = round(rate_bpm, 1) if HEART_GATE.passes(confidence, was_open=False) else None
+            found.append(Candidate(method, roi, shown_bpm, round(confidence, 2)))
+    return found
