@@ -24,10 +24,10 @@ class Patches:
     """Features in rectangles (x0, y0, x1, y1) of a reference frame, which is halved `halvings` times for speed.
 
     Breathing is a fraction of a pixel. Comparing with one reference, rather than each frame with the last,
-    keeps the errors from adding up to more than that.
+    keeps the errors from adding up to more than that. A feature needs its patch's least slope, in levels a pixel.
     """
 
-    def __init__(self, rgb: Image, rectangles: FloatArray, halvings: int) -> None:
+    def __init__(self, rgb: Image, rectangles: FloatArray, least_slopes: FloatArray, halvings: int) -> None:
         self._halvings, self._shrink = halvings, 2**halvings
         size = np.array(rgb.shape[1::-1]) // self._shrink
         rectangles = rectangles / self._shrink
@@ -35,7 +35,7 @@ class Patches:
         self._end = np.clip(rectangles[:, 2:].max(axis=0) + _WINDOW_PX, self._origin + 1, size).astype(int)
         self._reference = self._view(rgb)
         self._count = len(rectangles)
-        self._choose_features(rectangles - np.tile(self._origin, 2))
+        self._choose_features(rectangles - np.tile(self._origin, 2), least_slopes)
         self._latest = self._features.copy()
         self._most_held = 0
         self.worn = False  # Whether it is time for a new reference.
@@ -72,7 +72,7 @@ class Patches:
             grey = cv2.resize(grey, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA)
         return cv2.convertScaleAbs(grey, alpha=_FLOW_LEVEL / max(cv2.mean(grey)[0], 1.0))
 
-    def _choose_features(self, rectangles: FloatArray) -> None:
+    def _choose_features(self, rectangles: FloatArray, least_slopes: FloatArray) -> None:
         """In each cell, the place with the most contrast from top to bottom.
 
         That need not be a corner: on plain clothes the shoulder's outline is all there is.
@@ -91,9 +91,11 @@ class Patches:
                     x, y = np.add(cv2.minMaxLoc(cell)[3], (xs[column], ys[row]))
                     window = np.s_[y - half : y + half, x - half : x + half]
                     slopes = np.stack((across[window].ravel(), down[window].ravel()))
-                    features.append((x - 0.5, y - 0.5))
-                    owners.append(patch)
-                    tensors.append(slopes @ slopes.T / _WINDOW_PX**2)
+                    tensor = slopes @ slopes.T / _WINDOW_PX**2
+                    if tensor[1, 1] >= least_slopes[patch] ** 2:
+                        features.append((x - 0.5, y - 0.5))
+                        owners.append(patch)
+                        tensors.append(tensor)
         self._features = np.array(features, np.float32).reshape(-1, 2)
         self._owners = np.array(owners, int)
         self._tensors = np.array(tensors, float).reshape(-1, 2, 2)

@@ -15,6 +15,8 @@ _FRESH_REFERENCE_S, _RETRY_REFERENCE_S = 20.0, 1.0
 _FIRST_POSE_WAIT_S, _LONGEST_POSE_WAIT_S = 10.0, 300.0
 # The picture is halved until the face is no wider than this.
 _WIDEST_FACE_PX = 80
+# Faint cloth is better than none. A plain wall is worse: what moves on it is shadows and compression.
+_LEAST_SLOPES = np.array((0.3, 0.3, 1.5, 1.5))
 _CHEST_COLOUR = np.array((0.4, 0.6, -0.2))
 
 # Lengths below are in face widths, from the centre of the face.
@@ -112,7 +114,7 @@ class Torso:
             if colour is not None and self.outline is not None:
                 self._chest_offset = colour - _chest_colour(rgb, self.outline)
         if self._patches is None and self.outline is not None:
-            self._patches, self._reference_s = Patches(rgb, self._rectangles, self._halvings), t
+            self._patches, self._reference_s = Patches(rgb, self._rectangles, _LEAST_SLOPES, self._halvings), t
             self._travel_at_reference = self._travel.copy()
         return columns if colour is None else {**columns, "chest": colour}
 

@@ -1,0 +1,1 @@
+"""Breathing rate from the shoulders, the chest, the head and the pulse."""

@@ -1,0 +1,26 @@
+"""The choices of `--breath` and `--breath-estimator`."""
+
+from collections.abc import Callable
+
+from engine.arrays import FloatArray
+from engine.breath.classic import fft_peaks_rate_bpm, peaks_rate_bpm
+from engine.breath.motion import Motion
+from engine.breath.signals import Form, chest, flow, head, pulse
+
+Signal = Callable[[Motion], list[Form]]
+
+# Most reliable first: `auto` stops looking once it is sure.
+BREATH_SIGNALS: dict[str, tuple[Signal, ...]] = {
+    "auto": (flow, chest, head, pulse),
+    "flow": (flow,),
+    "chest": (chest,),
+    "head": (head,),
+    "pulse": (pulse,),
+}
+
+# Breaths are always counted, for the confidence. `track` gives that count; the others replace it by their own rate.
+BREATH_ESTIMATORS: dict[str, Callable[[FloatArray], float | None] | None] = {
+    "track": None,
+    "peaks": peaks_rate_bpm,
+    "fft-peaks": fft_peaks_rate_bpm,
+}
