@@ -1,0 +1,72 @@
+"""Checks the libraries, the folder for logs and the cameras."""
+
+import os
+import platform
+import shutil
+from collections.abc import Iterator
+from importlib import import_module, metadata
+from pathlib import Path
+
+from engine.doctor.check import Check
+from engine.errors import InstallError
+from engine.sources.device import Device
+
+_REINSTALL = "Install pulsetty again, in an environment of its own with Python 3.11 or 3.12."
+_OPENCV_BUILDS = [f"opencv{extra}-python{gui}" for extra in ("", "-contrib") for gui in ("", "-headless")]
+_LEAST_FREE_BYTES = 100e6  # A few hours of log.
+
+
+def library_checks() -> Iterator[Check]:
+    """Loads each library, since one that is installed may still lack something of the system."""
+    yield Check("Python", "ok", f"{platform.python_version()} on {platform.system()} {platform.machine()}")
+    yield _opencv()
+    try:
+        av = import_module("av")
+        yield Check("PyAV", "ok", f"{av.__version__}, FFmpeg {av.ffmpeg_version_info}")
+    except ImportError as error:
+        yield Check("PyAV", "fail", f"cannot be loaded: {error}", _REINSTALL)
+    try:
+        import_module("engine.vision.models").FaceMesh().close()
+        yield Check("MediaPipe", "ok", f"{metadata.version('mediapipe')}, face mesh loads")
+    except Exception as error:  # A broken native library can raise anything, and finding that is the purpose.
+        cause = str(error).partition("\n")[0]
+        yield Check("MediaPipe", "warn", f"cannot be loaded, so the coarser Haar cascade is used: {cause}", _REINSTALL)
+
+
+def _opencv() -> Check:
+    try:
+        version = import_module("engine.vision.opencv").cv2.__version__
+    except InstallError as error:
+        return Check("OpenCV", "fail", "cannot be loaded", str(error))
+    except ImportError as error:
+        return Check("OpenCV", "fail", f"cannot be loaded: {error}", _REINSTALL)
+    builds = [name for name in _OPENCV_BUILDS if any(metadata.distributions(name=name))]
+    if len(builds) > 1:
+        cure = "Uninstall them all, then install opencv-contrib-python alone."
+        return Check("OpenCV", "warn", f"{' and '.join(builds)} overwrite each other", cure)
+    return Check("OpenCV", "ok", version)
+
+
+def folder_check(folder: Path) -> Check:
+    """Creates nothing: a folder that is not there yet is judged by the nearest one above it."""
+    cure = "Choose another with --sessions or PULSETTY_SESSIONS, or measure with --no-log."
+    existing = next(path for path in (folder.absolute(), *folder.absolute().parents) if os.path.lexists(path))
+    if not (os.path.isdir(existing) and os.access(existing, os.W_OK | os.X_OK)):  # noqa: PTH112
+        return Check("Log folder", "warn", f"{folder} cannot be written", cure)
+    free = shutil.disk_usage(existing).free
+    return Check.unless(free < _LEAST_FREE_BYTES, "Log folder", f"{folder}, {free / 1e9:.1f} GB free", cure)
+
+
+def camera_checks(devices: list[Device], needed: bool) -> Iterator[Check]:
+    """One for each camera. Trouble is a failure only if a camera is `needed` and none is free."""
+    is_fatal = needed and not any(device.state == "free" for device in devices)
+    if not devices:
+        cure = "Plug one in; in a container, virtual machine or WSL, pass it through. `pulsetty demo` needs none."
+        yield Check("Camera", "fail" if is_fatal else "warn", "none found", cure)
+    for device in devices:
+        subject, model = device.name.capitalize(), f"{device.model}: " if device.model else ""
+        if device.state == "free":
+            yield Check(subject, "ok", f"{model}free")
+        else:
+            cause, _, cure = device.trouble.partition(": ")
+            yield Check(subject, "fail" if is_fatal else "warn", f"{model}{cause}", f"{cure[:1].upper()}{cure[1:]}.")
