@@ -13,6 +13,7 @@ from rich.style import Style
 from textual.strip import Strip
 
 from engine.arrays import FloatArray, IntArray
+from engine.session.text import plain
 from tui.ascii import BRAILLE_BITS, BRAILLE_BLANK
 
 # Added to a 0xRRGGBB ink.
@@ -27,18 +28,11 @@ _DOT_BITS = np.array(BRAILLE_BITS)
 Span = tuple[str, int]
 
 
-def printable(text: str) -> str:
-    """The text on one line, without the control characters that a terminal would obey."""
-    return "".join(
-        character if character.isprintable() else " " if character.isspace() else "?"
-        for character in unicodedata.normalize("NFC", text)
-    )
-
-
 @lru_cache(maxsize=512)
 def _codes(text: str) -> tuple[int, ...]:
     """One number for each cell that the text covers."""
-    return tuple(code for letter in printable(text) for code in (ord(letter), _SECOND_HALF)[: cell_len(letter)])
+    letters = plain(unicodedata.normalize("NFC", text))
+    return tuple(code for letter in letters for code in (ord(letter), _SECOND_HALF)[: cell_len(letter)])
 
 
 def width_of(spans: Sequence[Span]) -> int:
@@ -124,7 +118,7 @@ class Canvas:
         self.cells[0], self.cells[1], self.cells[2] = np.where(upper == lower, _SPACE, ord("▀")), upper, lower
 
     def shade(self, levels: FloatArray, ink: int) -> None:
-        """A picture without colour or blocks: denser characters for higher levels, 0 to 1, one for each cell."""
+        """A picture without colour: denser characters for higher levels, 0 to 1, one for each cell."""
         ramp = np.array(_codes(" .:-=+*#%@"))
         self.stamp(ramp[np.rint(np.clip(levels, 0, 1) * (len(ramp) - 1)).astype(int)], [ink] * self.height)
 

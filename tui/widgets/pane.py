@@ -28,11 +28,6 @@ class Pane(Widget):
     def ascii_only(self) -> bool:
         return bool(getattr(self.app, "ascii_only", False))
 
-    @property
-    def paints(self) -> bool:
-        """Whether a picture can be made of coloured half blocks."""
-        return not (self.ascii_only or self.app.no_color)
-
     def draw(self, canvas: Canvas) -> None:
         """Fills a blank canvas of the pane's size."""
         raise NotImplementedError
@@ -50,20 +45,21 @@ class Pane(Widget):
             top.write_right(0, (" ", line), *caption, (" ", line))
         return canvas.part(2, 1, width - 4, height - 2)
 
-    def redraw(self) -> None:
-        """Shows what has changed. A hidden pane waits until it is next seen."""
+    def redraw(self) -> int:
+        """Shows what has changed, and returns how many runs of colour that takes. A hidden pane waits to be seen."""
         before = self._canvas
         if before is None or not self.display:
             self._canvas = None
             if self.display:
                 self.refresh()
-            return
+            return 0
         after = self._drawn(before.width, before.height)
         rows = np.flatnonzero((before.cells != after.cells).any(axis=(0, 2))).tolist()
         if rows:
             for row, strip in zip(rows, after.strips(rows), strict=True):
                 self._strips[row] = strip
             self.refresh(*(Region(0, row, after.width, 1) for row in rows))
+        return sum(len(self._strips[row]) for row in rows)
 
     def _drawn(self, width: int, height: int) -> Canvas:
         self._canvas = Canvas.blank(width, height, self.palette.background)

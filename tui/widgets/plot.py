@@ -20,12 +20,6 @@ VALUE_STEPS = (1, 2, 5, 10, 20, 25, 50, 100)
 GUTTER = 4  # Cells left of a plot, for a label of three digits.
 
 
-def clock_text(seconds: float) -> str:
-    """`1:05`, or `2:01:05` from the first hour on."""
-    minutes, second = divmod(max(int(seconds), 0), 60)
-    return f"{minutes // 60}:{minutes % 60:02}:{second:02}" if minutes >= 60 else f"{minutes}:{second:02}"
-
-
 def ago_text(seconds: float) -> str:
     """A time at or before 0, the present."""
     return "now" if seconds == 0 else f"{seconds:.0f} s"
@@ -73,7 +67,7 @@ def _telling_points(columns: IntArray, y: FloatArray) -> IntArray:
     extremes = np.concatenate([by_height[starts], by_height[np.append(starts[1:], len(y)) - 1]])
     slope = np.sign(np.diff(y))
     turns = np.flatnonzero(slope[1:] != slope[:-1]) + 1
-    return np.unique(np.concatenate([starts, np.intersect1d(extremes, turns), [len(y) - 1]]))
+    return np.union1d(np.append(starts, len(y) - 1), np.intersect1d(extremes, turns))
 
 
 def draw_line(canvas: Canvas, x: FloatArray, y: FloatArray, spans: tuple[Range, Range], inks: Sequence[int]) -> None:

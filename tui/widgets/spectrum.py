@@ -95,7 +95,7 @@ class SpectrogramPane(Pane):
         young = self._spectra[-1][0] - measured[0][0] < SPECTROGRAM_S * 0.75
         span_s = min(SPECTROGRAM_S // 2 if young else SPECTROGRAM_S, plot.width)
         label_x(canvas, inside.width - plot.width, (-span_s, 0), TIME_STEPS_S, ago_text, palette)
-        if not self.paints:
+        if self.app.no_color:
             plot.shade(self._power(band, span_s, plot.height, plot.width), palette.heart)
             return
         stops = zip(palette.heat, palette.heat[1:], strict=False)

@@ -8,10 +8,11 @@ from textual import events
 from textual.message import Message
 
 from engine.arrays import FloatArray
+from engine.session.text import clock
 from tui.theme import Role
 from tui.widgets.canvas import Canvas, Span
 from tui.widgets.pane import Pane
-from tui.widgets.plot import GUTTER, TIME_STEPS_S, Range, cell_of, clock_text, draw_line, label_x, label_y
+from tui.widgets.plot import GUTTER, TIME_STEPS_S, Range, cell_of, draw_line, label_x, label_y
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +46,7 @@ class TrendPane(Pane):
         least_range: float = 10,
         limits: Range | None = None,
         x_steps: Sequence[int] = TIME_STEPS_S,
-        x_label: Callable[[float], str] = clock_text,
+        x_label: Callable[[float], str] = clock,
         id: str | None = None,
     ) -> None:
         super().__init__(id=id)

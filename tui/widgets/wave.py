@@ -5,9 +5,10 @@ from typing import Literal
 import numpy as np
 
 from engine.reading import Wave
+from engine.session.text import clock
 from tui.widgets.canvas import Canvas, Span
 from tui.widgets.pane import Pane
-from tui.widgets.plot import TIME_STEPS_S, ago_text, cell_of, clock_text, draw_line, label_x
+from tui.widgets.plot import TIME_STEPS_S, ago_text, cell_of, draw_line, label_x
 
 Vital = Literal["heart", "breath"]
 
@@ -47,7 +48,7 @@ class WavePane(Pane):
         if self._live:
             label_x(canvas, 0, (-span_s, 0), TIME_STEPS_S, ago_text, palette)
         else:
-            label_x(canvas, 0, window, TIME_STEPS_S, lambda t: clock_text(t) if t >= 0 else "", palette)
+            label_x(canvas, 0, window, TIME_STEPS_S, lambda t: clock(t) if t >= 0 else "", palette)
         if len(seen) < 2:
             inside.write_centred((inside.height - 1) // 2, (self._empty, palette.dim))
             return

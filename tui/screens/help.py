@@ -1,0 +1,58 @@
+"""The keys, and how to get a good signal."""
+
+import textwrap
+from collections.abc import Sequence
+from typing import ClassVar
+
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.screen import ModalScreen
+
+from tui.widgets.canvas import BOLD, Canvas
+from tui.widgets.pane import Pane
+
+_TIPS = {
+    "Light": "Face a window or a steady lamp. Avoid light from behind, flicker and video on your screen.",
+    "Posture": "Sit an arm's length away, forehead bare, shoulders in view. Lean back and do not talk.",
+    "Numbers": "A rate is shown only when it can be trusted. This is not a medical device.",
+}
+_KEY_CELLS, _KEYS_COLUMN_CELLS, _TIP_CELLS = 5, 47, 28
+
+
+class HelpPane(Pane):
+    def __init__(self, keys: Sequence[Binding]) -> None:
+        super().__init__()
+        self._keys = keys
+        self.styles.width, self.styles.height = _KEYS_COLUMN_CELLS + _TIP_CELLS + 5, len(keys) + 5
+
+    def draw(self, canvas: Canvas) -> None:
+        palette = self.palette
+        inside = self.frame(canvas, "Help", palette.accent)
+        canvas.part(2, canvas.height - 1, canvas.width - 4).write_right(0, (" esc closes ", palette.dim))
+        keys = inside.part(y=1, width=_KEYS_COLUMN_CELLS)
+        rows = [(self.app.get_key_display(binding), binding.tooltip) for binding in self._keys]
+        for y, (key, text) in enumerate([*rows, ("^p", "All of these in the command palette")]):
+            keys.write(0, y, (f"{key:{_KEY_CELLS}}", palette.accent | BOLD), (text, palette.text))
+        tips, y = inside.part(_KEYS_COLUMN_CELLS + 1, 1), 0
+        for title, text in _TIPS.items():
+            lines = textwrap.wrap(text, _TIP_CELLS)
+            for row, span in enumerate([(title, palette.heart | BOLD), *((line, palette.dim) for line in lines)]):
+                tips.write(0, y + row, span)
+            y += len(lines) + 2
+
+
+class HelpScreen(ModalScreen[None]):
+    """Lists the bindings that have a tooltip."""
+
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("escape,question_mark,space", "dismiss"), Binding("q", "app.quit")]
+
+    def __init__(self, bindings: Sequence[BindingType]) -> None:
+        super().__init__()
+        first_keys: dict[str, Binding] = {}
+        for binding in Binding.make_bindings(bindings):
+            if binding.tooltip:
+                first_keys.setdefault(binding.action, binding)
+        self._keys = list(first_keys.values())
+
+    def compose(self) -> ComposeResult:
+        yield HelpPane(self._keys)
