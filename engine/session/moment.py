@@ -26,16 +26,22 @@ class Moment:
 class Playhead:
     """Moves through a session. A step forward costs one reading, and a leap a minute of them. For one thread."""
 
+    _reached_s: int
+    _replay: Replay
+    _readings: Iterator[Reading]
+
     def __init__(self, session: Session, adjustments: Adjustments) -> None:
-        self._session, self.adjustments = session, adjustments
+        self._session, self._adjustments = session, adjustments
         self._kept: dict[int, Moment] = {}
         self._start(0)
 
-    def at(self, t: int, wanted: Callable[[], bool] = lambda: True) -> Moment | None:
-        """None where the log has no samples, or as soon as `wanted` turns false. Raises SessionError."""
+    def seek(self, t: int, wanted: Callable[[], bool] = lambda: True) -> bool:
+        """Replays up to a second, unless `wanted` turns false first, which gives False. Raises SessionError."""
         if t not in self._kept and not self._reached_s < t <= self._reached_s + MEMORY_S:
             self._start(max(0, t - MEMORY_S))
-        while t not in self._kept and self._reached_s < t and wanted():
+        while t not in self._kept and self._reached_s < t:
+            if not wanted():
+                return False
             reading = next(self._readings, None)
             if reading is None:
                 break
@@ -45,9 +51,13 @@ class Playhead:
                 self._kept[reading.t] = Moment(reading, monitor.waves(), monitor.detail().spectrum)
                 if len(self._kept) > _KEPT:
                     del self._kept[next(iter(self._kept))]
+        return True
+
+    def moment(self, t: int) -> Moment | None:
+        """The second that was sought. None where the log has no samples."""
         return self._kept.get(t)
 
     def _start(self, start_s: int) -> None:
-        self._reached_s: int = start_s
-        self._replay: Replay = Replay(self._session, self.adjustments, start_s)
-        self._readings: Iterator[Reading] = self._replay.readings()
+        self._reached_s = start_s
+        self._replay = Replay(self._session, self._adjustments, start_s)
+        self._readings = self._replay.readings()

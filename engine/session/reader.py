@@ -16,7 +16,6 @@ from engine.session.encoding import LINE_SPAN_S
 from engine.session.header import opened_log, read_header
 from engine.session.lines import MAX_LINE_BYTES, MAX_TIME_S, DamagedLineError, load_line, time_of
 from engine.session.records import Event, Note, SettingsChange
-from engine.session.totals import Totals
 from engine.settings import Settings
 
 # Samples are nine tenths of a log. Lines that begin like this are indexed without being parsed.
@@ -58,18 +57,10 @@ class Session:
         self._sample_lines = self._believed(self._sample_lines, believed)
         self.duration_s = max((places[-1].t for places in (believed, self._sample_lines) if places), default=0.0)
         self.events = sorted((event for _, event in self._events), key=lambda event: event.t)
-        self.totals = Totals()
-        for reading in self.readings:
-            self.totals.count(reading.t, reading.hr_bpm, reading.rr_bpm)
 
     @property
     def notes(self) -> list[Note]:
         return [event for event in self.events if isinstance(event, Note)]
-
-    def reading_at(self, t: float) -> Reading | None:
-        """The reading that was on screen at that time."""
-        place = bisect_left(self.readings, int(t), key=lambda reading: reading.t)
-        return self.readings[place] if place < len(self.readings) and self.readings[place].t == int(t) else None
 
     def settings_at(self, t: float) -> Settings:
         """The settings that were in force just before that time."""

@@ -8,7 +8,7 @@ from statistics import fmean, median
 from engine.reading import Reading
 from engine.session.records import Event, Note, SettingsChange, SourceChange
 from engine.session.text import plain
-from engine.settings import Settings
+from engine.settings import PRESETS, Settings
 
 NOT_RECORDED = "not_recorded"
 
@@ -25,6 +25,9 @@ class Vital:
     def of(self, reading: Reading) -> float | None:
         rate: float | None = getattr(reading, self.rate_field)
         return rate
+
+    def status(self, reading: Reading) -> str:
+        return str(getattr(reading, self.status_field))
 
 
 HEART = Vital("Heart rate", "bpm", "hr_bpm", "status")
@@ -81,7 +84,7 @@ def gaps(readings: Sequence[Reading], vital: Vital) -> list[Gap]:
         if reading.t > due:
             extend(due, reading.t - due, NOT_RECORDED)
         if vital.of(reading) is None:
-            extend(reading.t, 1, getattr(reading, vital.status_field))
+            extend(reading.t, 1, vital.status(reading))
         due = reading.t + 1
     return found
 
@@ -101,11 +104,19 @@ def in_words(status: str) -> str:
 
 def difference(before: Settings, after: Settings) -> str:
     """What changed, in a few words; empty if nothing did."""
+    return min(", ".join(_changes(before, after)), pipeline_of(after), key=len)
+
+
+def pipeline_of(settings: Settings) -> str:
+    """The nearest preset, and how the settings differ from it."""
+    amendments = {name: _changes(preset, settings) for name, preset in PRESETS.items()}
+    name = min(amendments, key=lambda name: len(amendments[name]))
+    return ", ".join([f"preset {name}", *amendments[name]])
+
+
+def _changes(before: Settings, after: Settings) -> list[str]:
     old = before.as_dict()
-    changed = {name: value for name, value in after.as_dict().items() if value != old[name]}
-    if len(changed) > 2 and after.preset not in ("custom", before.preset):
-        return f"preset {after.preset}"
-    return ", ".join(_setting(name, value) for name, value in changed.items())
+    return [_setting(name, value) for name, value in after.as_dict().items() if value != old[name]]
 
 
 def _setting(name: str, value: object) -> str:
@@ -113,7 +124,7 @@ def _setting(name: str, value: object) -> str:
         return f"{in_words(name)} {'removed' if value is None else 'placed'}"
     if isinstance(value, tuple):
         return f"band {value[0]:g} to {value[1]:g} bpm"
-    return f"window {value} s" if name == "window_s" else f"{in_words(name)} {value}"
+    return f"window {value} s" if name == "window_s" else f"{'region' if name == 'roi' else in_words(name)} {value}"
 
 
 def timeline(events: Sequence[Event], settings: Settings) -> list[tuple[float, str, str]]:

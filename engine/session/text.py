@@ -1,6 +1,7 @@
 """Wording shared by the list, the review screens and the exports."""
 
 import unicodedata
+from pathlib import PurePath
 
 # Controls, lone surrogates and line separators; and the marks that reverse the direction of what follows.
 _UNPRINTABLE = ("Cc", "Cs", "Zl", "Zp")
@@ -16,6 +17,11 @@ def plain(text: str) -> str:
 
 def _is_obeyed(char: str) -> bool:
     return unicodedata.category(char) in _UNPRINTABLE or unicodedata.bidirectional(char) in _REORDERING
+
+
+def source_in_short(name: str, kind: str) -> str:
+    """A file without its folders; any other source as it is."""
+    return plain((PurePath(name).name or name) if kind in ("video", "images", "trace") else name)
 
 
 def clock(seconds: float) -> str:

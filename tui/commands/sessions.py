@@ -7,7 +7,7 @@ import click
 
 from engine.session.catalog import Entry, list_sessions
 from engine.session.folder import session_folder
-from engine.session.text import clock, plain, rate
+from engine.session.text import clock, plain, rate, source_in_short
 from tui.log_options import sessions_option
 
 _HEADINGS = ("session", "started", "length", "heart/min", "breaths/min", "measured", "source", "label")
@@ -29,7 +29,7 @@ def _row(entry: Entry) -> tuple[str, ...]:
         rate(totals.hr_mean_bpm),
         rate(totals.rr_mean_bpm),
         f"{totals.hr_share:.0%}",
-        plain(Path(entry.source_name).name if entry.source_kind == "video" else entry.source_name),
+        source_in_short(entry.source_name, entry.source_kind),
         (plain(entry.label) + state).strip(),
     )
 

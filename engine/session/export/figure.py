@@ -66,8 +66,12 @@ def _clearest(material: Material) -> Moment | None:
         return *trusted, min(reading.t, 45), reading.hr_confidence + reading.rr_confidence
 
     best = max(material.readings, key=merit, default=None)
-    moment = None if best is None else Playhead(material.session, material.adjustments).at(best.t)
-    return None if best is None or moment is None else Moment(best, moment.waves, moment.spectrum)
+    if best is None:
+        return None
+    playhead = Playhead(material.session, material.adjustments)
+    playhead.seek(best.t)
+    moment = playhead.moment(best.t)
+    return moment and Moment(best, moment.waves, moment.spectrum)
 
 
 def _time_axis(axes: Axes, start_s: float, end_s: float) -> None:

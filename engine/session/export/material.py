@@ -12,9 +12,9 @@ from engine.session.labels import read_label
 from engine.session.reader import Session
 from engine.session.replay import Replay
 from engine.session.signals import Signals, join_signals
-from engine.session.summary import Vital, difference, timeline
+from engine.session.summary import Vital, pipeline_of, timeline
 from engine.session.text import plain
-from engine.settings import Adjustments, Settings
+from engine.settings import Adjustments
 
 # Waves are held whole, 16 bytes for each thirtieth of a second.
 _LONGEST_DAYS = 7
@@ -39,8 +39,7 @@ class Material:
     def pipeline(self) -> str:
         """How the rates came about, in a few words."""
         settings = self.adjustments.applied_to(self.session.settings)
-        name = f"preset {settings.preset}" if settings.preset != "custom" else difference(Settings(), settings)
-        return f"{'re-analysed' if self.adjustments else 'recorded'} with {name}"
+        return f"{'re-analysed' if self.adjustments else 'recorded'} with {pipeline_of(settings)}"
 
     @cached_property
     def readings(self) -> list[Reading]:
@@ -64,8 +63,9 @@ class Material:
 
     def _views(self) -> Iterator[tuple[Reading, Waves]]:
         replay, readings = Replay(self.session, self.adjustments), []
+        recorded = {reading.t: reading for reading in self.session.readings}
         for reading in self._replayed(replay):
-            shown = reading if self.adjustments else self.session.reading_at(reading.t)
+            shown = reading if self.adjustments else recorded.get(reading.t)
             if shown is not None:
                 readings.append(shown)
                 yield shown, replay.monitor.waves()

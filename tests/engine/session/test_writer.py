@@ -1,0 +1,182 @@
+import asyncio
+import errno
+import json
+import os
+import random
+import stat
+import subprocess
+import sys
+import threading
+from contextlib import ExitStack
+from pathlib import Path
+
+import pytest
+from aiofiles.threadpool.binary import AsyncFileIO
+
+from engine.frame import SourceInfo
+from engine.overlay import Box
+from engine.session import writer
+from engine.session.reader import Session
+from engine.session.records import Note, SettingsChange, SourceChange
+from engine.session.writer import SessionWriter, log_in_background
+from engine.settings import Settings
+from tests.logs import CAMERA, HOSTILE, bits, noise, opened, reading, samples_in
+
+
+class Disk:
+    """Takes `room` more bytes, as a real one does: first a short write, then an error."""
+
+    def __init__(self, monkeypatch):
+        self.room = 10**9
+        self._tried = asyncio.Event()
+
+        async def write(file, data):
+            self._tried.set()
+            if not self.room:
+                raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+            written = os.write(file.fileno(), data[: self.room])
+            self.room -= written
+            return written
+
+        monkeypatch.setattr(AsyncFileIO, "write", write)
+        monkeypatch.setattr(writer, "FLUSH_EVERY_S", 0.001)
+
+    async def next_attempt(self):
+        self._tried.clear()
+        await self._tried.wait()
+
+
+async def test_everything_added_comes_back(sessions_folder):
+    boxed = Settings(roi="box", skin_box=Box(0.1, 0.2, 0.3, 0.4, follows=True), chest_box=Box(0, 0.5, 1, 0.5))
+    events = [SettingsChange(1.5, boxed), Note(2.0, HOSTILE), SourceChange(2.5, SourceInfo("/dev/video2", "camera"))]
+    records = list(noise(3))
+    async with SessionWriter(sessions_folder, CAMERA, Settings(method="pos"), pytest.fail) as log:
+        for record in records + events:
+            log.add(record)
+    session = opened(log.path)
+    assert session.finished
+    assert session.settings == Settings(method="pos")
+    assert session.header.source_name == CAMERA.name
+    assert bits(samples_in(session)) == bits(records)
+    assert session.readings == [reading(1), reading(2), reading(3)]
+    assert session.events == events
+
+
+def test_log_is_ascii_json_lines_that_only_its_owner_can_read(sessions_folder):
+    with log_in_background(sessions_folder, CAMERA, Settings(), pytest.fail) as log:
+        log.add(Note(0, HOSTILE))
+    lines = [json.loads(line) for line in log.path.read_text(encoding="ascii").splitlines()]
+    assert [line["type"] for line in lines] == ["header", "note", "totals", "end"]
+    assert (lines[0]["format"], lines[0]["version"]) == ("pulsetty-session", 1)
+    assert stat.S_IMODE(log.path.stat().st_mode) == 0o600
+    assert stat.S_IMODE(sessions_folder.stat().st_mode) == 0o700
+
+
+def test_writers_that_start_together_never_share_a_file(sessions_folder):
+    with ExitStack() as stack:
+        logs = [stack.enter_context(log_in_background(sessions_folder, CAMERA, Settings(), print)) for _ in range(6)]
+        for number, log in enumerate(logs):
+            log.add(Note(0, str(number)))
+    assert [[note.text for note in opened(log.path).notes] for log in logs] == [[str(n)] for n in range(6)]
+
+
+def test_error_in_the_block_still_finishes_the_log(sessions_folder):
+    with pytest.raises(KeyError), log_in_background(sessions_folder, CAMERA, Settings(), pytest.fail) as log:
+        log.add(reading(1))
+        raise KeyError
+    assert opened(log.path).finished
+    assert opened(log.path).readings == [reading(1)]
+
+
+def test_folder_that_cannot_be_made_is_said_once_and_raises_nothing(tmp_path):
+    (tmp_path / "file").touch()
+    said = []
+    with log_in_background(tmp_path / "file" / "logs", CAMERA, Settings(), said.append) as log:
+        log.add(reading(1))
+    assert log.path is None
+    assert said == [log.problem]
+    assert "not being saved" in log.problem
+    assert str(tmp_path / "file") in log.problem
+
+
+async def test_full_disk_is_said_and_nothing_is_lost_once_there_is_room(sessions_folder, monkeypatch):
+    disk, said, records = Disk(monkeypatch), [], list(noise(4))
+    async with SessionWriter(sessions_folder, CAMERA, Settings(), said.append) as log:
+        disk.room = 100
+        for record in records:
+            log.add(record)
+            await disk.next_attempt()
+        assert "No space left on device" in log.problem
+        disk.room = 10**9
+    assert log.problem is None
+    assert len(said) == 2
+    assert "saved again" in said[1]
+    assert bits(samples_in(opened(log.path))) == bits(records)
+
+
+async def test_disk_that_stays_full_costs_bounded_memory_and_no_note(sessions_folder, monkeypatch):
+    disk, said = Disk(monkeypatch), []
+    monkeypatch.setattr(writer, "MAX_UNWRITTEN_BYTES", 5000)
+    async with SessionWriter(sessions_folder, CAMERA, Settings(), said.append) as log:
+        disk.room = 0
+        for record in noise(20):
+            log.add(record)
+            await disk.next_attempt()
+        log.add(Note(20, "kept"))
+        disk.room = 10**9
+    assert log.path.stat().st_size < 10_000
+    assert opened(log.path).notes == [Note(20, "kept")]
+    assert "has a gap" in said[-1]
+
+
+async def test_add_drops_rather_than_waits_when_the_writer_is_stalled(sessions_folder, monkeypatch):
+    monkeypatch.setattr(writer, "MAX_QUEUED_RECORDS", 5)
+    said = []
+    async with SessionWriter(sessions_folder, CAMERA, Settings(), said.append) as log:
+        for t in range(1, 50):
+            log.add(reading(t))
+    assert len(opened(log.path).readings) == 5
+    assert "has a gap" in said[0]
+
+
+def test_waiting_writer_drops_nothing_from_several_threads(sessions_folder, monkeypatch):
+    monkeypatch.setattr(writer, "MAX_QUEUED_RECORDS", 20)
+    monkeypatch.setattr(writer, "FLUSH_EVERY_S", 0.001)
+    with log_in_background(sessions_folder, CAMERA, Settings(), pytest.fail, wait=True) as log:
+        threads = [threading.Thread(target=lambda: [log.add(Note(t, "x")) for t in range(200)]) for _ in range(3)]
+        for thread in threads:
+            thread.start()
+        for thread in threads:
+            thread.join()
+    assert len(opened(log.path).notes) == 600
+
+
+RECORDER = """
+import sys, time
+from pathlib import Path
+from engine.sample import Sample
+from engine.session.writer import log_in_background
+from engine.settings import Settings
+from tests.logs import CAMERA
+
+with log_in_background(Path(sys.argv[1]), CAMERA, Settings(), print) as log:
+    start = time.monotonic()
+    while True:
+        t = time.monotonic() - start
+        log.add(Sample.of(t, {"skin_g": 100}))
+        print(t, flush=True)
+        time.sleep(1 / 30)
+"""
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_killed_process_loses_at_most_its_last_second(sessions_folder, seed):
+    root = Path(__file__).parents[3]
+    with subprocess.Popen([sys.executable, "-c", RECORDER, sessions_folder], stdout=subprocess.PIPE, cwd=root) as child:
+        kill_at_s = random.Random(seed).uniform(1.1, 2.2)
+        while (added_s := float(child.stdout.readline())) < kill_at_s:
+            pass
+        child.kill()
+    session = Session(next(sessions_folder.iterdir()), print)
+    assert not session.finished
+    assert samples_in(session)[-1].t >= added_s - 1
