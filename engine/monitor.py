@@ -66,6 +66,13 @@ class Monitor:
         self._newest_s = sample.t
         return readings
 
+    def preload(self, sample: Sample) -> None:
+        """Buffers a sample and skips the readings before it: a quick way to a moment in the middle of a recording."""
+        if self._newest_s < sample.t < math.inf:
+            self._due_s = math.floor(sample.t) + 1
+            self._latest = self._provisional = None
+            self.push(sample)
+
     def finish(self) -> list[Reading]:
         """The last reading, if the recording ended within one frame of a whole second."""
         steps_s = np.diff(self._history.since(self._newest_s - 2).t)
@@ -107,10 +114,12 @@ class Monitor:
     def _series(self, now_s: float) -> Series:
         return self._history.since(now_s - _SPAN_S)
 
+    def _has_fixed_chest(self) -> bool:
+        """Such a box does not depend on who, if anyone, is seen."""
+        return self._settings.chest_box is not None and not self._settings.chest_box.follows
+
     def _of_this_person(self, series: Series) -> Series:
-        """A fixed chest box does not depend on who, if anyone, is seen."""
-        box = self._settings.chest_box
-        breaks = Flag.SOURCE_LOST if box is not None and not box.follows else Flag.SOURCE_LOST | Flag.NEW_FACE
+        breaks = Flag.SOURCE_LOST if self._has_fixed_chest() else Flag.SOURCE_LOST | Flag.NEW_FACE
         starts = np.flatnonzero(series.flags & breaks)
         return series.since(series.t[starts[-1]]) if len(starts) else series
 
@@ -124,7 +133,9 @@ class Monitor:
         breathing = estimate_breathing(
             self._of_this_person(series), now_s, pulse, settings.breath, settings.breath_estimator
         )
-        status = "source_lost" if heart.status == "source_lost" else breathing.status
+        status: BreathStatus = breathing.status
+        if heart.status == "source_lost" or (heart.status == "no_face" and not self._has_fixed_chest()):
+            status = "source_lost" if heart.status == "source_lost" else "no_face"
         was_shown = before is not None and before.breath_status == "ok"
         if status == "ok" and not BREATH_GATE.passes(breathing.confidence, was_shown):
             status = "weak_signal"
