@@ -61,6 +61,7 @@ class Traces:
 class Picture:
     """A small copy of the latest frame, with what is measured in it."""
 
+    t: float
     rgb: Image
     overlay: Overlay
 

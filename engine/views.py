@@ -1,7 +1,6 @@
 """What a screen shows besides the readings. None of it is computed unless it is wanted."""
 
 import copy
-import math
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -42,7 +41,7 @@ class Views:
         before, self._wanted = self._wanted, wanted
         if self._t is None:
             return
-        if wanted.traces_per_s and not before.traces_per_s:
+        if wanted.traces_per_s > before.traces_per_s:
             self._send_traces(self._t, None)
         if wanted.pictures_per_s > before.pictures_per_s:
             self._send_picture()
@@ -55,7 +54,8 @@ class Views:
         self._frame = item if isinstance(item, Frame) else None
 
         def is_due(per_s: float) -> bool:
-            return per_s > 0 and (before is None or math.floor(item.t * per_s) > math.floor(before * per_s))
+            # Half a step out of time with the readings, so that no one frame has to carry both.
+            return per_s > 0 and (before is None or round(item.t * per_s) > round(before * per_s))
 
         if self._wanted.evidence and has_read:
             self._send_evidence()
@@ -90,7 +90,7 @@ class Views:
         height, width = rgb.shape[:2]
         scale = min(PICTURE_SIDE_PX / max(height, width), 1)
         small = cv2.resize(rgb, (max(round(width * scale), 1), max(round(height * scale), 1)))
-        self._events.put(Picture(small, self._sampler.overlay()))
+        self._events.put(Picture(self._frame.t, small, self._sampler.overlay()))
 
     def _start_comparison(self) -> None:
         """It takes as long as several frames, so it runs beside the measurement, on a copy of the monitor."""

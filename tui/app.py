@@ -1,7 +1,6 @@
 """The live app."""
 
 import asyncio
-from importlib import import_module
 from pathlib import Path
 
 from engine.errors import PulsettyError
@@ -9,6 +8,7 @@ from engine.events import Failed
 from engine.worker import Worker
 from tui.base_app import BaseApp
 from tui.screens.live import LiveScreen
+from tui.widgets.plot import bare_figure
 
 
 class LiveApp(BaseApp):
@@ -19,7 +19,7 @@ class LiveApp(BaseApp):
         worker: Worker,
         sessions: Path,
         *,
-        refresh_per_s: float = 5,
+        refresh_per_s: float = 4,
         preview: bool = False,
         theme: str = "dark",
         ascii_only: bool = False,
@@ -38,7 +38,7 @@ class LiveApp(BaseApp):
         self.run_worker(self._take_events())
 
     async def _take_events(self) -> None:
-        await asyncio.to_thread(import_module, "plotext")
+        await asyncio.to_thread(bare_figure)
         if self._with_preview:
             await self.live.action_preview()
         async for batch in self._worker.events.batches():

@@ -35,10 +35,10 @@ def app_options(command: Callable[..., None]) -> Callable[..., None]:
         click.option(
             "--refresh",
             "refresh_per_s",
-            default=5.0,
+            default=4.0,
             metavar="N",
             callback=_rate,
-            help="Draw the waves N times a second (5). Fewer suit a slow link.",
+            help="Draw the waves N times a second (4). Fewer suit a slow link.",
         ),
         click.option("--preview", is_flag=True, help="Open a window with the picture and the regions."),
     ):

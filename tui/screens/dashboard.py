@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 import numpy as np
 from textual.geometry import Region, Size
 
-from engine.events import Conditions, Evidence, Traces
+from engine.events import Conditions, Evidence, Picture, Traces
 from engine.reading import Spectrum, Wave
-from engine.session.text import clock
+from engine.session.text import clock, source_in_short
 from engine.settings import Settings
 from tui.choices import Choice
 from tui.hints import Hint
@@ -42,9 +42,9 @@ class View:
 
 
 class Dashboard:
-    def __init__(self, view: View) -> None:
+    def __init__(self, view: View, refresh_per_s: float) -> None:
         self._view = view
-        self._tabs: list[str] = []
+        self.tabs: list[str] = []
         self._title, self._quality = TitleBar(id="title"), QualityPane(id="quality")
         self._rates = {vital: RatePane(vital, id=vital) for vital in _VITALS}
         self._waves = {"heart": WavePane("heart", id="pulse-wave"), "breath": WavePane("breath", id="breath-wave")}
@@ -55,28 +55,28 @@ class Dashboard:
         }
         self._confidence = TrendPane("Confidence", "accent", "%", limits=(0, 100), id="quality-trend")
         self._details = DetailsPane(id="details")
-        self.camera = CameraPane(id="camera")
+        self.camera = CameraPane(refresh_per_s, id="camera")
         self.panes: list[Pane] = [
             *(self._title, *self._rates.values(), *self._waves.values(), self._spectrum, self._spectrogram),
             *(*self._trends.values(), self._confidence, self._details, self.camera, self._quality),
         ]
 
     @property
-    def tabs(self) -> list[str]:
-        return self._tabs
+    def shows_waves(self) -> bool:
+        return self._waves["heart"].display
 
     @property
     def tab_index(self) -> int | None:
         """None while the camera view takes the tabs' place, or there are no tabs."""
-        if not self._tabs or (self._view.camera and "waves" in self._tabs):
+        if not self.tabs or (self._view.camera and "waves" in self.tabs):
             return None
-        return self._tabs.index(self._view.tab) if self._view.tab in self._tabs else 0
+        return self.tabs.index(self._view.tab) if self._view.tab in self.tabs else 0
 
     def lay_out(self, size: Size) -> None:
         """Below the smallest size, the screen shows as much of that layout as it can."""
         size = Size(max(size.width, SMALLEST.width), max(size.height, SMALLEST.height))
-        self._tabs = tabs_for(size)
-        places = arrange(size, self._view.tab if self._view.tab in self._tabs else None, self._view.camera)
+        self.tabs = tabs_for(size)
+        places = arrange(size, self._view.tab if self._view.tab in self.tabs else None, self._view.camera)
         for pane in self.panes:
             place: Region | None = places.get(pane.id or "")
             pane.display = place is not None
@@ -97,8 +97,10 @@ class Dashboard:
             self._show_rates(state)
             self._show_plots(state)
         if everything or Traces in (changed or ()):
-            self._show_waves(state)
-        if self.camera.display and (changed is None or Traces in changed or not self.camera.has_picture):
+            # Waves that no frame brought follow a change of settings.
+            at_once = changed is None or (Traces in changed and state.traces and state.traces.arrived_s is None)
+            self._show_waves(state, lazy=not at_once)
+        if self.camera.display and (changed is None or Picture in changed or Conditions in changed):
             picture, empty = (None, "No picture") if state.outage else (state.picture, "No picture yet")
             self.camera.show(picture, self._view.settings, at_once=changed is None, empty=empty)
 
@@ -106,16 +108,22 @@ class Dashboard:
         name, time = "", clock(state.t)
         badge: tuple[str, Role] = ("", "dim")
         if conditions is not None:
-            name = conditions.source.name
-            if conditions.source.duration_s and self._title.size.width >= 100:
-                time += f" / {clock(conditions.source.duration_s)}"
+            source, is_wide = conditions.source, self._title.size.width >= 100
+            name = source.name if is_wide else source_in_short(source.name, source.kind)
+            if source.duration_s and is_wide:
+                time += f" / {clock(source.duration_s)}"
             if conditions.log_problem:
                 badge = ("✕ not saved", "poor")
             elif conditions.log_path is None:
                 badge = ("○ no log", "dim")
             else:
                 badge = ("■ saved", "dim") if state.ended else ("● logging", "good")
-        self._title.show(name, time, badge, self._tabs, self.tab_index)
+        self._title.show(name, time, badge, self.tabs, self.tab_index)
+
+    def show_headline(self, state: LiveState) -> None:
+        """Redraws the quality pane alone."""
+        state = self._view.paused or state
+        self._quality.show(self._headline(state), state.figures(), self._view.settings, self._view.changed)
 
     def _headline(self, state: LiveState) -> Hint:
         if self._view.message is not None:
@@ -134,9 +142,8 @@ class Dashboard:
         stale = "paused" if self._view.paused is not None else "at the end" if state.ended else None
         for vital, pane in self._rates.items():
             pane.show(state.rate(vital, stale))
-        figures = state.figures()
-        self._quality.show(self._headline(state), figures, self._view.settings, self._view.changed)
-        self._details.show(figures)
+        self.show_headline(state)
+        self._details.show(state.figures())
 
     def _show_plots(self, state: LiveState) -> None:
         self._spectrum.show(state.evidence.detail.spectrum if state.evidence else Spectrum(), state.bpm("heart"))
@@ -156,7 +163,7 @@ class Dashboard:
             ]
             self._confidence.show(lines, span)
 
-    def _show_waves(self, state: LiveState) -> None:
+    def _show_waves(self, state: LiveState, lazy: bool) -> None:
         traces = state.traces
         for vital in _VITALS:
             wave = Wave() if traces is None else traces.waves.pulse if vital == "heart" else traces.waves.breath
@@ -167,4 +174,5 @@ class Dashboard:
                 trusted=state.bpm(vital) is not None,
                 raw=self._view.raw,
                 empty="No signal" if hint.role == "good" else hint.state,
+                lazy=lazy,
             )

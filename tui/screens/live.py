@@ -43,12 +43,12 @@ class LiveScreen(Screen[None]):
 
     AUTO_FOCUS = ""
     BINDINGS: ClassVar[list[BindingType]] = [
-        _key("m", "cycle('method')", "method", "The next way to turn colour into a pulse"),
-        _key("r", "cycle('roi')", "region", "The next region of skin"),
-        _key("b", "cycle('breath')", "breath", "The next breathing signal"),
-        _key("p", "cycle('preset')", "preset", "The next whole pipeline"),
+        _key("m", "cycle('method')", "method", "Next method of finding the pulse"),
+        _key("r", "cycle('roi')", "region", "Next region of skin"),
+        _key("b", "cycle('breath')", "breath", "Next breathing signal"),
+        _key("p", "cycle('preset')", "preset", "Next preset: a whole pipeline"),
         _key("v", "camera", "camera", "Show or hide the camera view"),
-        _key("c", "compare", "compare", "Every method in every region, live"),
+        _key("c", "compare", "compare", "Compare every method and region"),
         _key("n", "note", "note", "Write a note at this moment"),
         _key("z", "pause", "pause", "Freeze the panes; measuring goes on"),
         _key("f", "raw", "filter", "Show the waves raw or filtered"),
@@ -57,18 +57,18 @@ class LiveScreen(Screen[None]):
         _key("e", "place", "box", "Place a box on the skin or the chest"),
         _key("a", "next_face", "next face", "Measure another face in the picture"),
         _key("k", "next_camera", "next camera", "Go on with another camera", show=False),
-        _key("tab", "turn_tab(1)", "next tab", "Show the panes that do not fit", show=False),
+        _key("tab", "turn_tab(1)", "next tab", "Next tab of panes (or 1 to 4)", show=False),
         Binding("shift+tab", "turn_tab(-1)", show=False),
         *(Binding(str(index + 1), f"tab({index})", show=False) for index in range(4)),
         _key("question_mark,space", "help", "help", "The keys, and tips on light and posture"),
-        _key("q,escape", "app.quit", "quit", "Finish the log and leave"),
+        _key("q,escape", "quit", "quit", "Finish the log and leave"),
     ]
 
     def __init__(self, worker: Worker, sessions: Path, refresh_per_s: float) -> None:
         super().__init__()
         self._worker, self._sessions, self._refresh_per_s = worker, sessions, refresh_per_s
         self.state, self.view = LiveState(), View(worker.plan.settings)
-        self._dashboard = Dashboard(self.view)
+        self._dashboard = Dashboard(self.view, refresh_per_s)
         self._preview = Preview(self._place, self._on_preview_closed)
         self._comparing: CompareScreen | None = None
         self._message_timer: Timer | None = None
@@ -85,6 +85,9 @@ class LiveScreen(Screen[None]):
         await self._preview.close()
 
     def on_resize(self, event: events.Resize) -> None:
+        self._changed_view()
+
+    def on_screen_suspend(self) -> None:
         self._changed_view()
 
     def on_screen_resume(self) -> None:
@@ -104,17 +107,20 @@ class LiveScreen(Screen[None]):
                     self._preview.show(self.state, self.view.settings)
         changed = {type(event) for event in batch}
         # Behind a dialog, any change redraws the whole screen; once a second is enough there.
-        if self.is_active or (self.is_current and Evidence in changed):
-            self._dashboard.show(self.state, None if Ended in changed else changed)
+        if Ended in changed or (Evidence in changed and self.is_current and not self.is_active):
+            self._dashboard.show(self.state)
+        elif self.is_active:
+            self._dashboard.show(self.state, changed)
 
     def _changed_view(self) -> None:
-        pictures_per_s = self._refresh_per_s if self.view.camera else 0
-        if self._preview.is_open:
-            pictures_per_s = max(pictures_per_s, PREVIEW_PICTURES_PER_S)
+        """Lays the panes out, and asks the worker for no more than they show."""
+        self._dashboard.lay_out(self.app.size)
+        per_s = self._refresh_per_s if self.is_active and self.view.paused is None else min(self._refresh_per_s, 1)
+        pictures_per_s = PREVIEW_PICTURES_PER_S if self._preview.is_open else per_s if self.view.camera else 0
         if not pictures_per_s:
             self.state.picture = None
-        self._worker.watch(Wanted(True, self._refresh_per_s, pictures_per_s, self._comparing is not None))
-        self._dashboard.lay_out(self.app.size)
+        traces_per_s = per_s if self._dashboard.shows_waves else min(per_s, 1)
+        self._worker.watch(Wanted(True, traces_per_s, pictures_per_s, self._comparing is not None))
         self._dashboard.show(self.state)
 
     def _say(self, state: str, more: str = "", changed: Choice | None = None) -> None:
@@ -122,17 +128,19 @@ class LiveScreen(Screen[None]):
 
         def forget() -> None:
             self.view.message = self.view.changed = None
-            self._dashboard.show(self.state)
+            self._dashboard.show_headline(self.state)
 
         self.view.message, self.view.changed = Hint(state, more, "accent"), changed
         if self._message_timer is not None:
             self._message_timer.stop()
         self._message_timer = self.set_timer(_MESSAGE_S, forget)
-        self._dashboard.show(self.state)
+        self._dashboard.show_headline(self.state)
 
     def _configure(self, settings: Settings) -> None:
-        self.view.settings, self.view.paused = settings, None
+        self.view.settings = settings
         self._worker.configure(settings)
+        if self.view.paused is not None:
+            self.action_pause()
 
     def _place(self, target: Target, box: Box | None) -> None:
         self._configure(with_box(self.view.settings, target, box))
@@ -152,6 +160,9 @@ class LiveScreen(Screen[None]):
         """While a box is being placed, the keys are the camera view's."""
         return not isinstance(self.focused, CameraPane)
 
+    def action_quit(self) -> None:
+        self.app.exit()
+
     def action_cycle(self, choice: Choice) -> None:
         self._configure(cycled(self.view.settings, choice))
         self._say(f"{CHOICE_WORDS[choice].capitalize()}: {name_of(self.view.settings, choice)}", changed=choice)
@@ -159,11 +170,12 @@ class LiveScreen(Screen[None]):
     def action_raw(self) -> None:
         self.view.raw = not self.view.raw
         self._say("Waves: raw" if self.view.raw else "Waves: filtered")
+        self._dashboard.show(self.state)
 
     def action_pause(self) -> None:
         self.view.paused = self.state.frozen() if self.view.paused is None else None
         self.view.message = self.view.changed = None
-        self._dashboard.show(self.state)
+        self._changed_view()
 
     def action_tab(self, index: int) -> None:
         tabs = self._dashboard.tabs

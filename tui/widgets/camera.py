@@ -20,8 +20,8 @@ from tui.widgets.pane import Pane
 # A pixel keeps its colour until that is off by this much, and takes its neighbour's if that is as near. So noise
 # changes no row, and a plain wall is one run of colour.
 _TOLERANCE = 10
-# Runs of colour that one picture may take on average, for each cell of the screen: 30 kB/s at 80x24, five a second.
-_RUNS_A_CELL = 0.06
+# Runs of colour that one picture may take on average, for each cell of the screen: 6 kB at 80x24.
+_RUNS_A_CELL = 0.075
 _INNER_OUTLINES_FROM_PX = 100
 _LETTERS = {"heart": "o", "breath": "x", "fair": "B"}
 
@@ -53,11 +53,11 @@ class CameraPane(Pane):
         Binding("right", "nudge(1, 0, 0, 0)", show=False),
         Binding("up", "nudge(0, -1, 0, 0)", show=False),
         Binding("down", "nudge(0, 1, 0, 0)", show=False),
-        Binding("shift+left,H", "nudge(0, 0, -1, 0)", "size", key_display="+shift"),
+        Binding("shift+left,H", "nudge(0, 0, -1, 0)", "size", key_display="shift"),
         Binding("shift+right,L", "nudge(0, 0, 1, 0)", show=False),
         Binding("shift+up,K", "nudge(0, 0, 0, -1)", show=False),
         Binding("shift+down,J", "nudge(0, 0, 0, 1)", show=False),
-        Binding("e", "other_target", "skin/chest"),
+        Binding("e", "other_target", "chest/skin"),
         Binding("f", "follow", "follow"),
         Binding("x,delete", "finish('remove')", "remove"),
         Binding("enter", "finish('place')", "use"),
@@ -71,24 +71,24 @@ class CameraPane(Pane):
         target: Target
         box: Box | None
 
-    def __init__(self, *, id: str | None = None) -> None:
+    def __init__(self, refresh_per_s: float, *, id: str | None = None) -> None:
         super().__init__(id=id)
         self.draft: Draft | None = None
         self._picture: Picture | None = None
         self._settings, self._empty = Settings(), "No picture yet"
         self._shown: IntArray | None = None
-        self._runs_owed = 0.0
-
-    @property
-    def has_picture(self) -> bool:
-        return self._picture is not None
+        self._refresh_per_s, self._next_t = refresh_per_s, 0.0
 
     def show(self, picture: Picture | None, settings: Settings, *, at_once: bool, empty: str) -> None:
         """Unless `at_once`, pictures are skipped for as long as the last one's changes take on a slow link."""
-        self._runs_owed = max(self._runs_owed - _RUNS_A_CELL * self.app.size.area, 0)
-        if at_once or not self._runs_owed or (picture is None) != (self._picture is None):
-            self._picture, self._settings, self._empty = picture, settings, empty
-            self._runs_owed = self.redraw()
+        if picture is not None and self._picture is not None and picture.t < self._next_t and not at_once:
+            return
+        is_first = self._picture is None and picture is not None
+        self._picture, self._settings, self._empty = picture, settings, empty
+        if is_first and self.draft is not None and self.draft == Draft.begin(self.draft.target, settings, Overlay()):
+            self.begin_placing(self.draft.target)  # It was begun blind, and has not been moved since.
+        turns = max(self.redraw() / (_RUNS_A_CELL * self.app.size.area), 0.8)
+        self._next_t = 0.0 if picture is None else picture.t + turns / self._refresh_per_s
 
     def begin_placing(self, target: Target) -> None:
         overlay = Overlay() if self._picture is None else self._picture.overlay

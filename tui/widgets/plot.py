@@ -6,6 +6,8 @@ the cost of a plot.
 
 import math
 from collections.abc import Callable, Sequence
+from functools import cache
+from typing import Any
 
 import numpy as np
 
@@ -31,9 +33,16 @@ def cell_of(value: float, span: Range, cells: int) -> int:
 
 
 def ticks(span: Range, steps: Sequence[int], most: int) -> list[int]:
-    """The multiples within `span` of the smallest step that gives at most `most` intervals."""
-    step = next((step for step in steps if (span[1] - span[0]) / step <= most), steps[-1])
-    return [index * step for index in range(math.ceil(span[0] / step), math.floor(span[1] / step) + 1)]
+    """The multiples within `span` of the smallest step that gives at most `most` intervals, yet two ticks."""
+    found: list[int] = []
+    for step in steps:
+        multiples = range(step * math.ceil(span[0] / step), math.floor(span[1]) + 1, step)
+        if found and len(multiples) < 2:
+            break
+        found = list(multiples) if (span[1] - span[0]) / step <= 3 * most else []
+        if (span[1] - span[0]) / step <= most:
+            break
+    return found
 
 
 def label_x(
@@ -42,7 +51,7 @@ def label_x(
     """Writes an axis into the bottom of a pane's frame, for a plot that starts `left` cells inside it."""
     edge = pane.part(1, pane.height - 1, pane.width - 2, 1)
     cells, free = pane.width - 4 - left, 0
-    for value in ticks(span, steps, max(cells // 9, 2)):
+    for value in ticks(span, steps, max(cells // 13 + 1, 2)):
         text = f" {label(value)} "
         x = min(max(1 + left + cell_of(value, span, cells) - len(text) // 2, 0), edge.width - len(text))
         if x >= free:
@@ -52,15 +61,27 @@ def label_x(
 def label_y(inside: Canvas, span: Range, palette: Palette) -> Canvas:
     """Writes an axis down the left of a canvas, and returns what is left for the plot."""
     gutter = inside.part(width=GUTTER - 1)
-    for value in ticks(span, VALUE_STEPS, max(inside.height // 2, 2)):
+    for value in ticks(span, VALUE_STEPS, max((inside.height - 1) // 2, 2)):
         gutter.write_right(inside.height - 1 - cell_of(value, span, inside.height), (str(value), palette.dim))
     return inside.part(GUTTER)
+
+
+@cache
+def bare_figure() -> Any:
+    """plotext's one figure, with nothing on it but the plot. The first call takes 0.2 s, to import plotext."""
+    import plotext
+
+    plotext.terminal.limit(False, False)
+    plotext.figure.axes(False)
+    for axis in "xy":
+        plotext.figure.ruler(axis).frequency(0).alignment(lim="edge")
+    return plotext.figure
 
 
 def _telling_points(columns: IntArray, y: FloatArray) -> IntArray:
     """The first point of each column and the turning points, at most the two extreme ones in a column.
 
-    plotext takes 30 µs a point, and these few draw nearly the same line as all would.
+    plotext's time goes by the point, and these few draw nearly the same line as all would.
     """
     starts = np.flatnonzero(np.diff(columns, prepend=-1))
     by_height = np.lexsort((y, columns))
@@ -76,8 +97,6 @@ def draw_line(canvas: Canvas, x: FloatArray, y: FloatArray, spans: tuple[Range, 
     known = np.flatnonzero(np.isfinite(y) & (x >= left) & (x <= right))
     if not len(known) or canvas.width < 2 or canvas.height < 1:
         return
-    import plotext  # 0.2 s that the first screen need not wait for.
-
     piece = np.cumsum(np.diff(known, prepend=known[0]) > 1)
     x, y = x[known], np.clip(y[known], low, high)
     columns = ((x - left) / (right - left) * canvas.width).astype(int)
@@ -85,16 +104,16 @@ def draw_line(canvas: Canvas, x: FloatArray, y: FloatArray, spans: tuple[Range, 
     gaps = np.flatnonzero((np.diff(piece) > 0) & (np.diff(x) * 2 * canvas.width > right - left))
     kept = np.union1d(_telling_points(columns, y), np.concatenate([gaps, gaps + 1]))
 
-    plotext.terminal.limit(False, False)
-    figure = plotext.figure
-    figure.clear()
+    figure = bare_figure()
+    figure.clear.data()
     figure.plot_size(canvas.width, canvas.height)
-    figure.axes(False)
-    for axis, span in zip("xy", spans, strict=True):
-        figure.ruler(axis).frequency(0).lim(*span).alignment(lim="edge")
+    figure.ruler("x").lim(left, right)
+    figure.ruler("y").lim(low, high)
     signal = figure.signal(x[kept].tolist(), y[kept].tolist(), marker="braille").lines()
     for index in np.searchsorted(kept, gaps + 1).tolist():
         signal.line(index, False)
+    # plotext would list the colour of every point to choose the next signal's, at a third of the whole cost.
+    signal._get_unique_pixels = list
     figure.draw(signal)
     text = figure.build().string(colorless=True).replace("\n", "")
     canvas.stamp(np.frombuffer(text.encode("utf-32-le"), "<u4").reshape(canvas.height, canvas.width), inks)

@@ -14,7 +14,7 @@ from tui.widgets.pane import Pane
 _RESTLESS = 0.3  # Face widths a second.
 _DIM, _GLARING = 60, 240
 _SNR_RANGE_DB = (-10, 15)
-_COLUMN_CELLS = 30
+_COLUMN_CELLS, _VALUE_CELLS = 30, 11
 
 
 @dataclass(frozen=True)
@@ -125,8 +125,8 @@ class DetailsPane(Pane):
                 _plain(name.replace("_", " "), weight, "{:.0%}", 1, "heart") for name, weight in weights
             ]
             or [_Row("none measured", "")],
-            "Classic scores": [
-                _plain("spectral", quality.spectral_score, f"{quality.spectral_grade} {{:.2f}}", 1, "breath"),
+            f"Classic scores: {quality.spectral_grade}" if quality.spectral_grade else "Classic scores": [
+                _plain("spectral", quality.spectral_score, "{:.2f}", 1, "breath"),
                 _plain("shape", quality.shape_score, "{:.2f}", 1, "breath"),
             ],
         }
@@ -148,7 +148,7 @@ class DetailsPane(Pane):
     def _draw_figure(self, row: Canvas, figure: _Row) -> None:
         palette = self.palette
         x = row.write(0, 0, (f"{figure.name:13}", palette.dim))
-        cells = row.width - x - max(11, len(figure.text) + 1)
+        cells = row.width - x - _VALUE_CELLS
         if figure.share is not None and cells > 2:
             row.write(x, 0, *meter(figure.share, cells, palette[figure.role], palette))
         row.write_right(0, (figure.text, palette.text))

@@ -61,7 +61,7 @@ class RatePane(Pane):
             spans = [(" RMSSD ", palette.dim), rmssd, (" · SDNN ", palette.dim), sdnn, (" ms ", palette.dim)]
             canvas.part(2, canvas.height - 1, canvas.width - 4).write_right(0, *spans)
 
-        air = int(inside.height >= 9)
+        air = int(inside.height >= 11)
         top = inside.part(y=air, height=DIGIT_ROWS)
         if rate.bpm is None:
             self._draw_reason(top)

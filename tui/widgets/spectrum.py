@@ -11,7 +11,7 @@ from tui.widgets.canvas import BOLD, Canvas
 from tui.widgets.pane import Pane
 from tui.widgets.plot import TIME_STEPS_S, Range, ago_text, cell_of, label_x, label_y
 
-_RATE_STEPS_BPM = (10, 20, 40, 60)
+_RATE_STEPS_BPM = (10, 20, 30, 50)
 _USUAL_BAND_BPM = (40.0, 220.0)
 _SHADES_A_STOP = 3  # Few shades make long runs of one colour, which are cheap to send.
 SPECTROGRAM_S = 60

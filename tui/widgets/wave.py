@@ -15,8 +15,8 @@ Vital = Literal["heart", "breath"]
 _TITLES = {"heart": "Pulse", "breath": "Breath"}
 _MARKS = {"heart": "beat", "breath": "breath in"}
 # A wider pane shows more seconds, so that a beat or a breath keeps a legible width.
-_SPANS_S = {"heart": (6, 8, 10, 12, 16, 20), "breath": (30, 30, 40, 40, 40, 40)}
-_CELLS_A_STEP = 30
+_SPANS_S = {"heart": (4, 6, 8, 10, 12, 16, 20), "breath": (20, 30, 40)}
+_LEAST_CELLS_A_SECOND = {"heart": 7.5, "breath": 1.5}
 
 
 class WavePane(Pane):
@@ -27,15 +27,33 @@ class WavePane(Pane):
         self._vital, self._live = vital, live
         self._wave, self._end_s, self._trusted, self._raw, self._empty = Wave(), 0.0, False, False, "No signal"
 
-    def show(self, wave: Wave, end_s: float, *, trusted: bool, raw: bool = False, empty: str = "No signal") -> None:
-        """A wave whose rate is not `trusted` is grey and has no marks. `empty` stands in for one without points."""
+    def show(
+        self,
+        wave: Wave,
+        end_s: float,
+        *,
+        trusted: bool,
+        raw: bool = False,
+        empty: str = "No signal",
+        lazy: bool = False,
+    ) -> None:
+        """A wave whose rate is not `trusted` is grey and has no marks. `empty` stands in for one without points.
+
+        If `lazy`, the pane stays as it is until the wave has moved on by most of a cell.
+        """
+        cells_moved = (end_s - self._end_s) * self.size.width / self._span_s(self.size.width)
+        if lazy and cells_moved < 0.8 and (trusted, raw, empty) == (self._trusted, self._raw, self._empty):
+            return
         self._wave, self._end_s, self._trusted, self._raw, self._empty = wave, end_s, trusted, raw, empty
         self.redraw()
 
+    def _span_s(self, width: int) -> int:
+        spans_s, longest_s = _SPANS_S[self._vital], width / _LEAST_CELLS_A_SECOND[self._vital]
+        return max((span_s for span_s in spans_s if span_s <= longest_s), default=spans_s[0])
+
     def draw(self, canvas: Canvas) -> None:
         palette, wave = self.palette, self._wave
-        spans_s = _SPANS_S[self._vital]
-        span_s = spans_s[min(max(canvas.width // _CELLS_A_STEP - 1, 0), len(spans_s) - 1)]
+        span_s = self._span_s(canvas.width)
         window = (self._end_s - span_s, self._end_s)
         values = wave.raw if self._raw else wave.filtered
         seen = values[(wave.t >= window[0]) & (wave.t <= window[1]) & np.isfinite(values)]

@@ -1,0 +1,92 @@
+"""What the live app costs: start-up, processor time, latency and lost frames. `python benchmarks/live.py`
+
+The app runs on a pseudo-terminal of 120x36 and plays simulated H.264 videos. A file's frames are never dropped, so
+a frame counts as lost if a camera would have lost it: its turn came only after the next frame was due.
+"""
+
+import json
+import statistics
+import sys
+import time
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+SETTLE_S = 8
+
+
+def probed_app(report: Path, arguments: list[str]) -> None:
+    """The app itself, in the child process, noting how late each frame and each event is."""
+    from engine.events import Traces
+    from engine.live import LiveSession
+    from tui.cli import cli
+    from tui.live_state import LiveState
+
+    waits, latencies = [], []
+    measure, take = LiveSession.measure, LiveState.take
+
+    def measure_noting(session, item, due_s):
+        waits.append((item.t, time.monotonic() - due_s))
+        measure(session, item, due_s)
+
+    def take_noting(state, event, now_s):
+        if isinstance(event, Traces) and event.arrived_s is not None:
+            latencies.append((event.t, now_s - event.arrived_s))
+        take(state, event, now_s)
+
+    LiveSession.measure, LiveState.take = measure_noting, take_noting
+    try:
+        cli(arguments)
+    finally:
+        report.write_text(json.dumps({"waits": waits, "latencies": latencies}))
+
+
+def play(video: Path, duration_s: float, fps: float, folder: Path) -> None:
+    import numpy as np
+    import psutil
+
+    from tests.terminal import Terminal
+
+    report = folder / "report.json"
+    command = [sys.executable, __file__, report, "live", video, "--sessions", folder]
+    with Terminal(command, 120, 36, OPENBLAS_NUM_THREADS="1") as terminal:
+        terminal.wait_for("logging")
+        terminal.read(SETTLE_S)
+        process, span_s = psutil.Process(terminal.process.pid), duration_s - SETTLE_S - 2
+        before_s = sum(process.cpu_times()[:2])
+        terminal.read(span_s)
+        share, memory_mb = (sum(process.cpu_times()[:2]) - before_s) / span_s, process.memory_info().rss / 1e6
+        terminal.wait_for("Ended")
+        terminal.press("q")
+        terminal.finish()
+    waits, latencies = (np.array(rows) for rows in json.loads(report.read_text()).values())
+    lost = waits[waits[:, 1] > max(1 / fps, 1 / 30), 0]  # Of a faster camera, vision wants only 30 a second.
+    print(f"  processor: {share:.1%} of one core; memory: {memory_mb:.0f} MB")
+    print(f"  frames lost: {len(lost)} of {len(waits)}, {np.sum(lost < 1)} of them in the first second")
+    print(f"  behind real time at the end: {1000 * waits[-1, 1]:.0f} ms")
+    median_ms, p95_ms = 1000 * np.percentile(latencies[:, 1], [50, 95])
+    print(f"  frame to event: median {median_ms:.0f} ms, 95th percentile {p95_ms:.0f} ms")
+
+
+def main() -> None:
+    from engine.simulator.scene import Scene
+    from engine.simulator.video import write_video
+    from tests.terminal import Terminal
+
+    starts_s = []
+    for _ in range(5):
+        with Terminal([sys.executable, "-m", "tui", "demo", "--no-log"], 120, 36) as terminal:
+            starts_s.append(terminal.wait_for("Heart rate"))
+    print(f"first screen: {statistics.median(starts_s):.2f} s (median of 5)")
+    with TemporaryDirectory() as name:
+        for width, height, fps, duration_s in ((640, 480, 30, 45), (1920, 1080, 60, 16)):
+            video = Path(name) / f"{height}.mp4"
+            write_video(Scene(width=width, height=height, fps=fps, duration_s=duration_s), video)
+            print(f"{width}x{height} at {fps} frames a second, {duration_s} s:")
+            play(video, duration_s, fps, Path(name))
+
+
+if __name__ == "__main__":
+    if len(sys.argv) > 1:
+        probed_app(Path(sys.argv[1]), sys.argv[2:])
+    else:
+        main()
