@@ -1,17 +1,18 @@
 """The waves and spectrum at any second of a session, without going through all of it."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from engine.reading import Reading, Spectrum, Waves
 from engine.session.reader import Session
-from engine.session.replay import MEMORY_S, Replay
+from engine.session.replay import Replay
 from engine.settings import Adjustments
 
-# Seconds that are kept, the latest seen last. One takes about 50 kB.
-_KEPT = 200
-# A scrub back is usually followed by another, so the seconds just before it are kept on the way.
-_KEPT_ON_THE_WAY_S = 15
+# Readings worked out before the one that is wanted, for the gate and the smoothers to settle.
+_RUN_UP_S = 10
+# A step back is usually followed by another, so the last seconds of a run-up are kept as well.
+_KEPT_ON_THE_WAY_S = 4
+_MOST_KEPT = 200  # One takes about 50 kB.
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +25,7 @@ class Moment:
 
 
 class Playhead:
-    """Moves through a session. A step forward costs one reading, and a leap a minute of them. For one thread."""
+    """Moves through a session. A step forward costs one reading, and a leap ten. For one thread at a time."""
 
     _reached_s: int
     _replay: Replay
@@ -35,26 +36,17 @@ class Playhead:
         self._kept: dict[int, Moment] = {}
         self._start(0)
 
-    def seek(self, t: int, wanted: Callable[[], bool] = lambda: True) -> bool:
-        """Replays up to a second, unless `wanted` turns false first, which gives False. Raises SessionError."""
-        if t not in self._kept and not self._reached_s < t <= self._reached_s + MEMORY_S:
-            self._start(max(0, t - MEMORY_S))
-        while t not in self._kept and self._reached_s < t:
-            if not wanted():
-                return False
-            reading = next(self._readings, None)
-            if reading is None:
-                break
+    def at(self, t: int) -> Moment | None:
+        """None where the log has no samples. Raises SessionError."""
+        if t not in self._kept and not self._reached_s < t <= self._reached_s + _RUN_UP_S:
+            self._start(max(0, t - _RUN_UP_S))
+        while t not in self._kept and self._reached_s < t and (reading := next(self._readings, None)):
             self._reached_s = reading.t
             if reading.t >= t - _KEPT_ON_THE_WAY_S:
                 monitor = self._replay.monitor
                 self._kept[reading.t] = Moment(reading, monitor.waves(), monitor.detail().spectrum)
-                if len(self._kept) > _KEPT:
+                if len(self._kept) > _MOST_KEPT:
                     del self._kept[next(iter(self._kept))]
-        return True
-
-    def moment(self, t: int) -> Moment | None:
-        """The second that was sought. None where the log has no samples."""
         return self._kept.get(t)
 
     def _start(self, start_s: int) -> None:

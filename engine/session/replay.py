@@ -13,7 +13,7 @@ from engine.session.reader import Session
 from engine.settings import Adjustments, Settings
 
 # No reading depends on older samples than this.
-MEMORY_S = 60
+_MEMORY_S = 60
 
 
 def is_session_log(path: Path) -> bool:
@@ -67,7 +67,7 @@ def _as_shown(session: Session, replayed: Iterator[Reading], notify: Notify) -> 
 
 
 class Replay:
-    """Feeds a session's samples to `monitor` from a time on. While `readings` is paused, it shows that moment."""
+    """Gives a session's readings from `start_s` on. While `readings` is paused, `monitor` shows that moment."""
 
     def __init__(self, session: Session, adjustments: Adjustments, start_s: float = 0.0) -> None:
         self._session, self._adjustments, self._start_s = session, adjustments, start_s
@@ -76,21 +76,24 @@ class Replay:
     def readings(self) -> Iterator[Reading]:
         """Every reading to the end of the log. To be called once."""
         latest_s: float | None = None
-        for item in self._session.inputs(self._start_s):
+        for item in self._session.inputs(self._start_s - _MEMORY_S):
             if isinstance(item, Settings):
                 self.monitor.configure(self._adjustments.applied_to(item))
                 continue
             if latest_s is not None and self._is_hole(latest_s, item.t):
                 self.monitor = Monitor(self.monitor.settings)
             latest_s = item.t
-            yield from self.monitor.push(item)
+            if item.t < self._start_s:
+                self.monitor.preload(item)
+            else:
+                yield from self.monitor.push(item)
         # A session that was quit a frame before a whole second never showed that second.
         shown = self._session.readings
         yield from (reading for reading in self.monitor.finish() if not shown or reading.t <= shown[-1].t)
 
     def _is_hole(self, start_s: float, end_s: float) -> bool:
         """Whether the log lacks a long stretch, readings and all. Filling one second by second could take for ever."""
-        if end_s - start_s <= MEMORY_S:
+        if end_s - start_s <= _MEMORY_S:
             return False
         first, last = (bisect_right(self._session.readings, t, key=lambda reading: reading.t) for t in (start_s, end_s))
         return last - first < (end_s - start_s) / 2

@@ -3,6 +3,7 @@
 import asyncio
 import math
 import time
+from collections import deque
 from typing import ClassVar
 
 from textual import work
@@ -17,7 +18,7 @@ from engine.reading import Reading, Spectrum, Wave
 from engine.session.labels import read_label
 from engine.session.moment import Moment, Playhead
 from engine.session.reader import Session
-from engine.session.replay import MEMORY_S, Replay, limit_of
+from engine.session.replay import Replay, limit_of
 from engine.session.summary import BREATHING, HEART, pipeline_of, timeline
 from engine.session.text import source_in_short
 from engine.session.track import Track
@@ -37,7 +38,7 @@ _PLAY_EVERY_S = 0.2
 _PROGRESS_EVERY_S = 0.5
 # Both waves fill their panes from here on.
 _FIRST_CURSOR_S = 40
-_ABOUT = "A trend has gaps where the rate was withheld. Now, the waves and the spectrum are those at the cursor."
+_ABOUT = "Waves and spectrum are those at the cursor. A gap is a withheld rate."
 
 
 def _key(keys: str, action: str, word: str, tooltip: str, shown_as: str | None = None, show: bool = True) -> Binding:
@@ -68,6 +69,7 @@ class ReviewScreen(Screen[bool]):
         _key("r", "cycle('roi')", "region", "Re-analyse with the next region", show=False),
         _key("b", "cycle('breath')", "breath", "Re-analyse with the next breathing signal", show=False),
         _key("p", "cycle('preset')", "preset", "Re-analyse with the next preset", show=False),
+        _key("v", "lines", "lines", "Draw both trends, the recorded one alone, or the re-analysed one", show=False),
         _key("x", "clear", "clear", "Drop the re-analysis", show=False),
         _key("l", "label", "label", "Give the session a label"),
         _key("d", "delete", "delete", "Delete the session"),
@@ -89,6 +91,8 @@ class ReviewScreen(Screen[bool]):
         self._notes_s = [note.t for note in session.notes]
         self._playhead = Playhead(session, adjustments)
         self._following = False
+        # One line hides the other where they agree, and without colour they look alike.
+        self._lines = deque([slice(2), slice(1), slice(1, 2)])
         self._played_at_s = 0.0
         self._summary, self._notes, self._spectrum = SummaryPane(), NotesPane(self._timeline), SpectrumPane()
         self._waves = WavePane("heart", live=False), WavePane("breath", live=False)
@@ -152,6 +156,10 @@ class ReviewScreen(Screen[bool]):
         else:
             self._adjust(Adjustments(self.adjustments.preset, {**self.adjustments.changes, choice: value}))
 
+    def action_lines(self) -> None:
+        self._lines.rotate(-1)
+        self._show()
+
     def action_clear(self) -> None:
         self._adjust(Adjustments())
 
@@ -209,6 +217,8 @@ class ReviewScreen(Screen[bool]):
 
         try:
             while self.progress is not None:
+                if self._following:  # The waves at the cursor come first.
+                    await asyncio.sleep(_PROGRESS_EVERY_S)
                 self.reanalysed, self.progress = await asyncio.to_thread(take_turn)
                 self._show()
         except SessionError as error:
@@ -222,17 +232,13 @@ class ReviewScreen(Screen[bool]):
     @work(group="moment")
     async def _follow_cursor(self) -> None:
         """Replays to the cursor until it has caught up. What was drawn stays, under its own time axis, until then."""
-        worker, shown = get_current_worker(), None
-
-        def on_the_way() -> bool:
-            return not worker.is_cancelled and self._playhead is playhead and 0 <= self._wanted()[1] - t <= MEMORY_S
-
+        shown = None
         try:
             while shown != self._wanted():
-                playhead, t = self._wanted()
-                if await asyncio.to_thread(playhead.seek, t, on_the_way) and self._playhead is playhead:
-                    self._show_moment(playhead.moment(t))
-                    shown = playhead, t
+                playhead, t = shown = self._wanted()
+                moment = await asyncio.to_thread(playhead.at, t)
+                if playhead is self._playhead:
+                    self._show_moment(moment)
         except SessionError as error:
             self._show_moment(None)
             warn(self.app, str(error))
@@ -261,13 +267,16 @@ class ReviewScreen(Screen[bool]):
     def _show(self) -> None:
         cursor, second = self.cursor, self.reanalysed
         pipeline = pipeline_of(self.adjustments.applied_to(self.session.settings_at(cursor.t)))
-        pipeline = f"recorded with {pipeline}" if second is None else f"re-analysed with {pipeline} · x clears"
+        pipeline = (
+            f"recorded with {pipeline}" if second is None else f"re-analysed with {pipeline} · v lines · x clears"
+        )
         self._summary.show(Summary(self._heading(), cursor, pipeline, self.recorded, second, self.progress))
         for vital, pane in self._trends.items():
             lines = [] if second is None else [Line(second.t, second.rates[vital], "fair", "re-analysed")]
             role: Role = "heart" if vital is HEART else "breath"
             recorded = Line(self.recorded.t, self.recorded.rates[vital], role, "recorded" if lines else "")
-            pane.show([recorded, *lines], cursor.view, cursor_s=cursor.t, notes_s=self._notes_s)
+            drawn = [recorded, *lines][self._lines[0]] if lines else [recorded]
+            pane.show(drawn, cursor.view, cursor_s=cursor.t, notes_s=self._notes_s)
         self._notes.show(cursor.t)
         if not self._following:
             self._following = True

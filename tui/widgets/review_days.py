@@ -47,14 +47,14 @@ class DaysPane(Pane):
         label_x(canvas, GUTTER, span, _DAY_STEPS, lambda ago: _day(last + timedelta(ago)), palette)
         plot = label_y(inside, heights, palette)
         # Dots for the days would merge on a long axis.
-        dotted = 2 * length <= plot.width or len(means) <= _FEWEST_DAYS
+        dotted = length <= plot.width or len(means) <= _FEWEST_DAYS
         draw_line(plot, days, rates, (span, heights), [palette.dim if dotted else ink] * plot.height)
         for day, ago, mean in zip(means, days.tolist(), rates.tolist(), strict=True):
             x, y = cell_of(ago, span, plot.width), plot.height - 1 - cell_of(mean, heights, plot.height)
             if day == marked:
                 plot.write(x, y, ("◆", palette.text))
             elif dotted:
-                plot.write(x, y, ("•", ink))
+                plot.write(x, y, ("●", ink))
 
 
 def _day(day: date) -> str:

@@ -61,7 +61,7 @@ class SessionList(Pane):
         self._top = max(min(self._top, self._selected, len(entries) - rows), self._selected - rows + 1, 0)
         headings = _figures("started", "length", "heart", "breath", "measured")
         x = inside.write(0, 0, ("".join(headings), palette.dim))
-        source_width = min((inside.width - x) * 2 // 5, 32)
+        source_width = min(max((inside.width - x) * 2 // 5, len("/dev/video0")), 32)
         inside.write(x, 0, (f"{'source':<{source_width}} label", palette.dim))
         for row, entry in enumerate(entries[self._top : self._top + rows], self._top):
             line = inside.part(y=row - self._top + 1, height=1)

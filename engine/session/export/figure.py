@@ -68,9 +68,7 @@ def _clearest(material: Material) -> Moment | None:
     best = max(material.readings, key=merit, default=None)
     if best is None:
         return None
-    playhead = Playhead(material.session, material.adjustments)
-    playhead.seek(best.t)
-    moment = playhead.moment(best.t)
+    moment = Playhead(material.session, material.adjustments).at(best.t)
     return moment and Moment(best, moment.waves, moment.spectrum)
 
 
