@@ -6,12 +6,10 @@ import time
 
 import click
 
+from engine.session.text import plain
+
 _REDRAW_EVERY_S = 0.1
-
-
-def printable(text: str) -> str:
-    """One line that cannot steer the terminal, whatever a file's name or content put in it."""
-    return "".join(character if character.isprintable() else "?" for character in text)
+printable = plain
 
 
 class ProgressBar:
@@ -34,7 +32,7 @@ class ProgressBar:
         if not self._on_terminal or (self._drawn_s is not None and now_s - self._drawn_s < _REDRAW_EVERY_S):
             return
         done = round(24 * share)
-        bar = f"[{'#' * done}{'.' * (24 - done)}] {share:4.0%} {printable(label)}"
+        bar = f"[{'#' * done}{'.' * (24 - done)}] {share:4.0%} {plain(label)}"
         # With wrapping off, a long label cannot spill onto a second line, which would be left behind.
         sys.stderr.write(f"\r\x1b[K\x1b[?7l{bar}\x1b[?7h")
         sys.stderr.flush()
@@ -49,7 +47,7 @@ class ProgressBar:
     def say(self, text: str) -> None:
         """A message on standard error."""
         self.clear()
-        click.echo(printable(text), err=True)
+        click.echo(plain(text), err=True)
 
     def fail(self, text: str) -> None:
         """Says that one file of several is unusable, and sets `failed`."""

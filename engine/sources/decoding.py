@@ -1,5 +1,6 @@
 """FFmpeg, through PyAV: opening a container, and its pictures with their times."""
 
+import errno
 from collections.abc import Callable, Iterator
 from functools import partial
 
@@ -15,6 +16,7 @@ from engine.sources.timeline import steady_times
 
 MAX_SIDE_PX = 8192
 MIN_SIDE_PX = 16
+UNREADABLE = "not a video, or damaged beyond reading"
 _PIXEL_LIMIT = {"max_pixels": str(MAX_SIDE_PX**2)}
 # Threads cost processor time, so they are for pictures that one core might not decode in real time.
 _THREADED_FROM_PX = 1920 * 1080
@@ -49,10 +51,10 @@ def open_container(location: str, name: str, options: dict[str, str], timeout_s:
 
 def cause_of(error: av.FFmpegError) -> str:
     if isinstance(error, av.error.InvalidDataError | av.error.EOFError):
-        return "not a video, or damaged beyond reading"
+        return UNREADABLE
     if isinstance(error, av.error.ExitError | av.error.TimeoutError):
         return "no answer in time"
-    return str(error.strerror)
+    return "the data broke off" if error.errno == errno.EIO else str(error.strerror)
 
 
 def picture_stream(container: InputContainer) -> av.VideoStream | None:
@@ -129,24 +131,31 @@ class Decoder:
 
     def __iter__(self) -> Iterator[Frame]:
         if self._fps:
-            timed = ((index / self._fps, picture) for index, picture in enumerate(self._pictures()))
+            timed = ((index / self._fps, picture) for index, (_, picture) in enumerate(self._stamped()))
             return frames_of(timed)
-        stamped = ((self._clock() if self._clock else picture.time, picture) for picture in self._pictures())
         step_s = 1 / (self.stated_fps or 25)  # FFmpeg's own default; it serves only if the first stamps are unsound.
-        return frames_of(steady_times(stamped, step_s, self._report_jump, _LONGEST_GAP_S, most_held=32))
+        return frames_of(steady_times(self._stamped(), step_s, self._report_jump, _LONGEST_GAP_S, most_held=32))
 
-    def _pictures(self) -> Iterator[av.VideoFrame]:
-        for packet in self._container.demux(self.stream):
+    def _stamped(self) -> Iterator[tuple[float | None, av.VideoFrame]]:
+        tick_s = float(self.stream.time_base or 0)
+        for packet in self._packets():
             try:
                 pictures = self.stream.decode(packet)
             except av.FFmpegError:
                 self.damaged += 1
                 continue
-            self.damaged += packet.is_corrupt
+            self.damaged += packet is not None and packet.is_corrupt
             for picture in pictures:
                 check_size(self._name, picture.width, picture.height)
-                self.last_stamp_s = picture.time
-                yield picture
+                self.last_stamp_s = None if picture.pts is None else picture.pts * tick_s
+                yield self._clock() if self._clock else self.last_stamp_s, picture
+
+    def _packets(self) -> "Iterator[av.Packet[av.VideoStream] | None]":
+        try:
+            yield from self._container.demux(self.stream)
+        except av.FFmpegError:
+            yield None  # Draws out the frames that the decoder still holds.
+            raise
 
     def _report_jump(self, t: float, size_s: float) -> None:
         if not self._jumped:

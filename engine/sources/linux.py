@@ -1,12 +1,12 @@
 """Asks Video4Linux about cameras without starting them. The numbers are from linux/videodev2.h."""
 
 import errno
-import fcntl
 import grp
 import os
 import re
 import struct
 from contextlib import suppress
+from fcntl import ioctl
 from pathlib import Path
 
 from engine.sources.device import Device
@@ -46,14 +46,14 @@ def _examine(number: int) -> Device | None:
     try:
         descriptor = os.open(path, os.O_RDWR | os.O_NONBLOCK)
         try:
-            answer = fcntl.ioctl(descriptor, QUERYCAP, bytes(_CAPABILITY.size))
+            answer = ioctl(descriptor, QUERYCAP, bytes(_CAPABILITY.size))
             driver, _, _, _, whole, node = _CAPABILITY.unpack(answer)
             can = node if whole & _CAP_DEVICE_CAPS else whole
             buffer_type = next((kind for bit, kind in _BUFFER_TYPES.items() if can & bit), None)
             if buffer_type is None or driver.startswith(_PROCESSORS):
                 return None
             # Asking for no buffers changes nothing, and is refused while another program owns them.
-            fcntl.ioctl(descriptor, REQBUFS, struct.pack("III8x", 0, buffer_type, _MEMORY_MMAP))
+            ioctl(descriptor, REQBUFS, struct.pack("III8x", 0, buffer_type, _MEMORY_MMAP))
         finally:
             os.close(descriptor)
     except PermissionError:

@@ -14,6 +14,7 @@ from engine.sources.table import TIME_NAMES, Table, text_encoding
 from engine.sources.timeline import steady_times
 
 _NAMES = {"t": TIME_NAMES, "r": ("r", "red"), "g": ("g", "green"), "b": ("b", "blue")}
+_UNITS = {1.0: "seconds", 1e3: "milliseconds", 1e6: "microseconds", 1e9: "nanoseconds"}
 _FULL_SCALES = (255.0, 1023.0, 4095.0, 65535.0)
 # A trace that starts this early counts from its video's first frame, as its reference does, so it keeps its clock.
 _OWN_CLOCK_WITHIN_S = 10.0
@@ -77,9 +78,9 @@ class Trace:
             raise SourceError(f"{path}: its times do not advance, or count frames; give the rate, as in --fps 30")
         if per_second is None:
             # No pulse can be read from a row every 2 s, so such steps are in a smaller unit.
-            per_second = next((unit for unit in (1.0, 1e3, 1e6) if step < 2 * unit), 1e9)
+            per_second = next((unit for unit in _UNITS if step < 2 * unit), max(_UNITS))
             if per_second > 1:
-                self._notify(f"{path}: taking its times as {per_second:,.0f}ths of a second")
+                self._notify(f"{path}: taking its times as {_UNITS[per_second]}")
         if not 1e-3 <= step / per_second * 1.001 <= 2:
             raise SourceError(f"{path}: its rows are {step / per_second:.3g} s apart; they must be 0.001 to 2 s")
         return per_second, step / per_second

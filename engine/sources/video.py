@@ -8,16 +8,25 @@ from av.container import InputContainer
 
 from engine.errors import SourceError
 from engine.frame import Frame, Notify, SourceInfo
-from engine.sources.decoding import Decoder, cause_of, has_timestamps, open_container
+from engine.sources.decoding import UNREADABLE, Decoder, cause_of, has_timestamps, open_container
 from engine.sources.files import first_bytes
 
 
 def open_video(path: Path, notify: Notify, fps: float | None = None) -> "Video":
-    first_bytes(path)
+    head = first_bytes(path)
     # The prefix keeps a colon in the name from being read as a protocol. The whitelist keeps a playlist from
     # reaching the network, and the pattern type keeps a % in an image's name from standing for other files.
     options = {"protocol_whitelist": "file", "pattern_type": "none"}
-    return Video(open_container(f"file:{path}", str(path), options), str(path), notify, fps)
+    try:
+        container = open_container(f"file:{path}", str(path), options)
+    except SourceError as error:
+        # MP4 and MOV keep their index (moov) after the frames (mdat), unless it was moved to the front.
+        if head[4:8] == b"ftyp" and b"mdat" in head and b"moov" not in head and UNREADABLE in str(error):
+            raise SourceError(
+                f"{path}: cut off before its index, without which an MP4 or MOV cannot be read"
+            ) from error
+        raise
+    return Video(container, str(path), notify, fps)
 
 
 class Video:
