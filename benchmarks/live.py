@@ -40,6 +40,21 @@ def probed_app(report: Path, arguments: list[str]) -> None:
         report.write_text(json.dumps({"waits": waits, "latencies": latencies}))
 
 
+def film(video: Path, width: int, height: int, fps: int, duration_s: float) -> None:
+    """At a camera's bit rate, 1.8 Mbit/s for 640x480. That of `pulsetty simulate` is eight times as high."""
+    import av
+
+    from engine.simulator.scene import Scene
+    from engine.simulator.source import SimulatedSource
+
+    with av.open(video, "w") as container:
+        stream = container.add_stream("libx264", fps, {"preset": "superfast"})
+        stream.width, stream.height, stream.bit_rate = width, height, round(0.2 * width * height * 30)
+        for frame in SimulatedSource(Scene(width=width, height=height, fps=fps, duration_s=duration_s)):
+            container.mux(stream.encode(av.VideoFrame.from_ndarray(frame.rgb, format="rgb24")))
+        container.mux(stream.encode())
+
+
 def play(video: Path, duration_s: float, fps: float, folder: Path) -> None:
     import numpy as np
     import psutil
@@ -68,8 +83,6 @@ def play(video: Path, duration_s: float, fps: float, folder: Path) -> None:
 
 
 def main() -> None:
-    from engine.simulator.scene import Scene
-    from engine.simulator.video import write_video
     from tests.terminal import Terminal
 
     starts_s = []
@@ -80,7 +93,7 @@ def main() -> None:
     with TemporaryDirectory() as name:
         for width, height, fps, duration_s in ((640, 480, 30, 45), (1920, 1080, 60, 16)):
             video = Path(name) / f"{height}.mp4"
-            write_video(Scene(width=width, height=height, fps=fps, duration_s=duration_s), video)
+            film(video, width, height, fps, duration_s)
             print(f"{width}x{height} at {fps} frames a second, {duration_s} s:")
             play(video, duration_s, fps, Path(name))
 

@@ -9,6 +9,7 @@ from engine.errors import SourceError
 from engine.events import Conditions, Mailbox, Measured
 from engine.frame import Frame, Notify, Outage, Source
 from engine.monitor import Monitor
+from engine.pulse.traces import LONGEST_GAP_S
 from engine.reading import Reading
 from engine.session.records import Note, Record, SettingsChange, SourceChange
 from engine.session.writer import SessionWriter, log_in_background
@@ -19,7 +20,8 @@ from engine.sources.devices import next_camera
 from engine.views import Views, Wanted
 from engine.vision.sampler import Sampler
 
-_SHORTEST_SWITCH_S = 0.01
+# The monitor would bridge a shorter gap, and carry one camera's pulse over to the other's.
+_SHORTEST_SWITCH_S = 1.25 * LONGEST_GAP_S
 
 
 class LiveSession:

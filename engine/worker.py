@@ -138,8 +138,9 @@ class Worker:
                 return False
             session.update(self._settings, self._wanted)
             left_s = None if until_s is None else until_s - self.clock()
-            if (left_s is not None and left_s <= 0) or not self._called.wait(left_s):
+            if left_s is not None and left_s <= 0:
                 return True
+            self._called.wait(left_s)
 
 
 def _explained(error: Exception) -> PulsettyError:

@@ -46,6 +46,10 @@ class BaseApp(App[None]):
     def get_line_filters(self) -> Sequence[LineFilter]:
         return [*super().get_line_filters(), *self._ascii_filters]
 
+    def get_key_display(self, binding: Binding) -> str:
+        """Many fonts lack Textual's sign for Enter."""
+        return super().get_key_display(binding).replace("⏎", "enter")
+
     def get_system_commands(self, screen: Screen[object]) -> Iterable[SystemCommand]:
         offered = set()
         for node, binding, enabled, tooltip in screen.active_bindings.values():

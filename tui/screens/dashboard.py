@@ -107,8 +107,9 @@ class Dashboard:
     def _show_title(self, state: LiveState, conditions: Conditions | None) -> None:
         name, time = "", clock(state.t)
         badge: tuple[str, Role] = ("", "dim")
+        is_wide = self._title.size.width >= 100
         if conditions is not None:
-            source, is_wide = conditions.source, self._title.size.width >= 100
+            source = conditions.source
             name = source.name if is_wide else source_in_short(source.name, source.kind)
             if source.duration_s and is_wide:
                 time += f" / {clock(source.duration_s)}"

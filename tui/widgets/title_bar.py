@@ -34,10 +34,11 @@ class TitleBar(Pane):
 
     def draw(self, canvas: Canvas) -> None:
         palette = self.palette
+        air = " " * (canvas.width >= 100)
         tabs: list[list[Span]] = [
-            [(f" {name} ", palette.accent | BOLD | REVERSE)]
+            [(" ", palette.dim), (f" {name} ", palette.accent | BOLD | REVERSE), (air, palette.dim)]
             if index == self._tab
-            else [(f" {index + 1}", palette.accent), (f" {name}", palette.dim), (" ", palette.dim)]
+            else [(f" {index + 1}", palette.accent), (f" {name}{air}", palette.dim)]
             for index, name in enumerate(self._tabs)
         ]
         x = right = max(canvas.width - 1 - sum(map(width_of, tabs)), 0)
