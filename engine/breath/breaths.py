@@ -1,28 +1,35 @@
 """Finds the single breaths in a wave, and how alike they are.
 
-A spectrum only picks the band. The rate comes from counting, which stays right when breaths are uneven; the
-counting follows the idea of Schäfer and Kratky (2008), that a swing is a breath if it is large among its fellows.
+A spectrum only picks the band. The rate comes from counting, which stays right when breaths are uneven: a swing
+is a breath if it is large among its fellows (after Schäfer and Kratky 2008).
 """
 
-from dataclasses import dataclass
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from engine.arrays import FloatArray, IntArray
+from engine.breath.bands import Band, band_passed, strong_rates_bpm, wave_of
 from engine.breath.motion import RATE_HZ, known, quantile
 from engine.breath.signals import Form
+from engine.signals import peak_position
 
 SPAN_S = 30.0
-# A little wider than the 5 to 45 that are promised, so that a rate at either end is not cut off by its own error.
-RATE_LIMITS_BPM = (4.3, 47.5)
 
-_FFT_SIZE = 1024
-_RATES_BPM = np.fft.rfftfreq(_FFT_SIZE, 1 / RATE_HZ) * 60
-_SEARCHED = (_RATES_BPM >= RATE_LIMITS_BPM[0]) & (_RATES_BPM <= RATE_LIMITS_BPM[1] + 5)
-# A swing is a breath from this share of the range of the last 40 s.
-_SWING_SHARE, _RANGE_SPAN_S = 0.22, 40.0
-# Breathing has stopped after this long without a turn, in seconds and in breaths.
-_STOPPED_S, _STOPPED_BREATHS = 8.0, 1.4
+_SPAN = round(SPAN_S * RATE_HZ)
+# Bands, in multiples of a rate: one that lets uneven breathing through, and one that keeps a neighbour out.
+_WIDE, _NARROW = (0.5, 2.7), (0.7, 1.6)
+# A swing is a breath from this share of the upper quartile of all swings.
+_SWING_SHARE = 0.3
+_ODD_LENGTH = math.log(1.4)
+# One breath cannot show how uneven they are, so it counts as this.
+_UNKNOWN_UNEVENNESS = 0.15
+# Slow breaths are too few in 30 s to tell from chance, so at least this many are compared.
+_COMPARED_BREATHS = 8
+# Breathing has stopped when the wave keeps within a share of its range for some seconds, and some breaths.
+_STOPPED_SHARE, _STOPPED_S, _STOPPED_BREATHS = 0.22, 7.0, 1.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,56 +37,40 @@ class Breaths:
     """`rate_bpm` is the mean of the undisturbed breaths of the last 30 s, or the spectrum's guess without one."""
 
     rate_bpm: float
-    band_bpm: tuple[float, float]
+    band: Band
     marks_s: FloatArray
     stopped: bool
+    disturbed: float  # The share of the last 30 s that was left out.
     likeness: float = 0.0  # Correlation of each breath with the one before.
     compared: float = 0.0  # The number of breaths behind that figure.
     unevenness: float = 1.0  # Standard deviation of the logarithm of their lengths.
-    disturbed: float = 0.0  # The share of the last 30 s that was left out.
 
 
-def band_passed(velocity: FloatArray, band_bpm: tuple[float, float]) -> FloatArray:
-    """With a Butterworth filter's gain and no delay. The body is taken to rest before and after what is known."""
-    low, high = (_RATES_BPM / band_bpm[0]) ** 4, (_RATES_BPM / band_bpm[1]) ** 6
-    spectrum = np.fft.rfft(known(velocity), _FFT_SIZE) * (low / (1 + low) / (1 + high))
-    return np.fft.irfft(spectrum)
+def bands_to_try(velocity: FloatArray) -> Iterator[Band]:
+    """First one that holds both rates after a change of pace, then one around each strong rate."""
+    strong_bpm = strong_rates_bpm(velocity[-_SPAN:])
+    both_bpm = strong_bpm[0], strong_rates_bpm(velocity[-_SPAN // 2 :])[0]
+    yield _WIDE[0] * min(both_bpm), _WIDE[1] * max(both_bpm)
+    for rate_bpm in strong_bpm:
+        yield _NARROW[0] * rate_bpm, _NARROW[1] * rate_bpm
 
 
-def wave_of(velocity: FloatArray, band_bpm: tuple[float, float]) -> FloatArray:
-    wave = np.cumsum(band_passed(velocity, band_bpm))
-    return np.asarray((wave - wave.mean())[: len(velocity)])
-
-
-def _strongest_rate_bpm(velocity: FloatArray) -> float:
-    """Position's spectrum favours drift and velocity's favours harmonics; this one lies halfway between."""
-    tapered = (velocity - velocity.mean()) * np.sqrt(np.hanning(len(velocity)))
-    power = np.abs(np.fft.rfft(tapered, _FFT_SIZE)[_SEARCHED]) ** 2 / _RATES_BPM[_SEARCHED]
-    return float(_RATES_BPM[_SEARCHED][np.argmax(power)])
-
-
-def _turns(wave: FloatArray, swing: float) -> tuple[IntArray, int]:
-    """The crests that the wave rises to and falls from by `swing`, and the place of its last such crest or trough."""
+def _crests(wave: FloatArray, smallest: float) -> IntArray:
+    """The places that the wave rises to and falls from by a breath's swing."""
     rising = np.diff(wave) > 0
-    places = [*(np.flatnonzero(rising[1:] != rising[:-1]) + 1).tolist(), len(wave) - 1]
-    heights = wave.tolist()
-    crests, last_turn, top, bottom, direction = [], 0, 0, 0, 0
-    for place in places:
-        top = place if heights[place] > heights[top] else top
-        bottom = place if heights[place] < heights[bottom] else bottom
-        if direction >= 0 and heights[top] - heights[place] > swing:
-            if direction:
-                crests.append(top)
-            last_turn, bottom, direction = top, place, -1
-        elif direction <= 0 and heights[place] - heights[bottom] > swing:
-            last_turn, top, direction = bottom, place, 1
-    return np.array(crests, int), last_turn
-
-
-def _crest_times_s(t: FloatArray, wave: FloatArray, crests: IntArray) -> FloatArray:
-    """Refined between the grid's times by a parabola."""
-    before, at, after = wave[crests - 1], wave[crests], wave[crests + 1]
-    return np.asarray(t[crests] + 0.5 * (after - before) / (2 * at - before - after + 1e-12) / RATE_HZ)
+    turns = np.concatenate(([0], np.flatnonzero(rising[1:] != rising[:-1]) + 1, [len(wave) - 1]))
+    swing = max(_SWING_SHARE * quantile(np.abs(np.diff(wave[turns])), 0.75), smallest)
+    heights = wave[turns].tolist()
+    crests, extreme, breathing_in = [], 0, False
+    for turn, height in enumerate(heights):
+        onward = height - heights[extreme] if breathing_in else heights[extreme] - height
+        if onward < -swing:
+            if breathing_in:
+                crests.append(extreme)
+            extreme, breathing_in = turn, not breathing_in
+        elif onward > 0:
+            extreme = turn
+    return np.asarray(turns[np.array(crests, int)])
 
 
 def _likeness(t: FloatArray, velocity: FloatArray, marks_s: FloatArray, start_s: float) -> tuple[float, float]:
@@ -90,46 +81,44 @@ def _likeness(t: FloatArray, velocity: FloatArray, marks_s: FloatArray, start_s:
     lengths_s = np.diff(marks_s)
     lag_s = np.interp(t, marks_s[1:], lengths_s)
     rate_bpm = 60 / float(lengths_s.mean())
-    wide = band_passed(velocity, (0.3 * rate_bpm, max(3 * rate_bpm, 40.0)))[: len(t)] + 0 * velocity
+    wide = band_passed(velocity, (0.3 * rate_bpm, max(3 * rate_bpm, 40.0)))[: len(t)]
+    wide[np.isnan(velocity)] = np.nan
     earlier = np.interp(t - lag_s, t, wide, left=np.nan)
     paired = (t - lag_s >= start_s) & ~np.isnan(wide + earlier)
     now, earlier = wide[paired], earlier[paired]
-    likeness = float(now @ earlier) / (float(np.sqrt((now @ now) * (earlier @ earlier))) + 1e-18)
+    likeness = float(now @ earlier) / (math.sqrt((now @ now) * (earlier @ earlier)) + 1e-18)
     return likeness, float(np.sum(1 / lag_s[paired])) / RATE_HZ
 
 
-def find_breaths(t: FloatArray, form: Form) -> Breaths:
-    """`t` is Motion's grid, of at most a minute."""
-    span = round(SPAN_S * RATE_HZ)
-    velocity, unknown = known(form.velocity), np.isnan(form.velocity)
-    # Two looks, so that the band holds both rates after a change of pace.
-    guesses_bpm = _strongest_rate_bpm(velocity[-span:]), _strongest_rate_bpm(velocity[-span // 2 :])
-    band_bpm = (0.5 * min(guesses_bpm), 1.7 * max(guesses_bpm))
-    wave = wave_of(velocity, band_bpm)
-    recent = wave[-round(_RANGE_SPAN_S * RATE_HZ) :]
-    crests, last_turn = _turns(
-        wave, max(_SWING_SHARE * (quantile(recent, 0.95) - quantile(recent, 0.05)), form.smallest)
-    )
-    marks_s = _crest_times_s(t, wave, crests)
+def find_breaths(t: FloatArray, form: Form, band: Band) -> Breaths:
+    """`t` is Motion's grid."""
+    unknown, wave = np.isnan(form.velocity), wave_of(form.velocity, band)
+    reach = quantile(wave, 0.95) - quantile(wave, 0.05)
+    crests = _crests(wave, form.smallest)
+    marks_s = t[0] + np.array([peak_position(wave, crest) for crest in crests.tolist()]) / RATE_HZ
     lengths_s = np.diff(marks_s)
-    usual_s = quantile(lengths_s, 0.5) if len(lengths_s) else 60 / guesses_bpm[0]
+    usual_s = quantile(lengths_s, 0.5) if len(lengths_s) else 60 / math.sqrt(band[0] * band[1])
     pause_s = max(_STOPPED_S, _STOPPED_BREATHS * usual_s)
-    stopped = bool(t[-1] - t[last_turn] > pause_s and unknown[last_turn:].mean() < 0.3)
-    disturbed = float(unknown[np.argmin(unknown) :][-span:].mean())
+    lately = slice(-round(pause_s * RATE_HZ), None)
+    stopped = np.ptp(wave[lately]) < max(_STOPPED_SHARE * reach, form.smallest) and unknown[lately].mean() < 0.3
+    breaths = Breaths(60 / usual_s, band, marks_s, bool(stopped), float(unknown[np.argmin(unknown) :][-_SPAN:].mean()))
 
+    # A small change of posture hides a breath or makes one: it shows as an odd length together with a new level.
+    odd = np.abs(np.log(lengths_s / usual_s)) > _ODD_LENGTH
+    stepped = np.abs(np.diff(np.cumsum(known(form.velocity))[crests])) > reach
+    whole = np.flatnonzero((np.diff(np.cumsum(unknown)[crests]) == 0) & ~(odd & stepped))
     # Breathing that starts again after a pause is measured afresh.
-    pauses = np.flatnonzero(lengths_s > pause_s + usual_s / 2)
-    first = pauses[-1] + 1 if len(pauses) else 0
-    whole = np.flatnonzero(np.diff(np.cumsum(unknown)[crests]) == 0)
+    first = max(np.flatnonzero(lengths_s > pause_s + usual_s / 2).tolist(), default=-1) + 1
     whole = whole[whole >= first]
+    if not len(whole):
+        return breaths
     counted = whole[marks_s[whole] >= t[-1] - SPAN_S]
-    if len(counted) < 2:
-        counted = whole[-2:]
-    if not len(counted):
-        return Breaths(guesses_bpm[0], band_bpm, marks_s, stopped, disturbed=disturbed)
-    start_s = min(t[-1] - SPAN_S, marks_s[counted[0]])
+    counted_s = lengths_s[counted if len(counted) >= 2 else whole[-2:]]
+    start_s = t[-1] - max(SPAN_S, _COMPARED_BREATHS * usual_s)
     if first:
         start_s = max(start_s, marks_s[first] - usual_s / 2)
     likeness, compared = _likeness(t, form.velocity, marks_s[first:], start_s)
-    rate_bpm, unevenness = 60 / float(lengths_s[counted].mean()), float(np.log(lengths_s[counted]).std())
-    return Breaths(rate_bpm, band_bpm, marks_s, stopped, likeness, compared, unevenness, disturbed)
+    unevenness = math.sqrt(np.log(counted_s).var() + _UNKNOWN_UNEVENNESS**2 / len(counted_s))
+    return replace(
+        breaths, rate_bpm=60 / float(counted_s.mean()), likeness=likeness, compared=compared, unevenness=unevenness
+    )

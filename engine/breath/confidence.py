@@ -2,27 +2,40 @@
 
 import math
 
-from engine.breath.breaths import RATE_LIMITS_BPM, Breaths
+from engine.breath.bands import RATE_LIMITS_BPM
+from engine.breath.breaths import Breaths
+from engine.breath.signals import Form
 
 HOPELESS = -8.0
+LIKELY = math.log(0.8 / 0.2)
+# Each further band that is tried is one more chance for noise to look regular.
+SECOND_TRY = -0.5
+# Where no pulse is found, what moves is less surely a person at rest.
+WITHOUT_PULSE = -0.7
 
-# How often each form holds breathing at all when it looks as if it did.
+# The other forms are more often something else that looks like breathing.
 _PRIORS = {
     "flow": 0.0,
-    "flow under head": -1.0,
-    "chest": -1.0,
-    "head": -1.0,
+    "flow under head": 0.0,
+    "chest": -0.7,
+    "head": -0.7,
     "pulse pace": -1.5,
     "pulse baseline": -1.5,
     "pulse height": -1.5,
 }
 
 
-def log_odds(form: str, breaths: Breaths) -> float:
+def log_odds(form: Form, breaths: Breaths) -> float:
+    """The weights are a logistic regression on simulated scenes, rounded and made a little stricter."""
     if breaths.stopped or breaths.compared < 0.8 or not RATE_LIMITS_BPM[0] <= breaths.rate_bpm <= RATE_LIMITS_BPM[1]:
         return HOPELESS
-    evidence = math.atanh(min(max(breaths.likeness, 0), 0.97)) * math.sqrt(min(breaths.compared, 8))
-    return _PRIORS[form] - 1.0 + 2.0 * evidence - 5 * breaths.unevenness
+    likeness = min(max(breaths.likeness, 0), 0.97)
+    # Fisher's z over its standard error: how far the likeness is beyond chance.
+    evidence = math.atanh(likeness) * math.sqrt(min(breaths.compared, 8))
+    spread_bpm = min(breaths.unevenness * breaths.rate_bpm, 6)
+    sway = math.log(min(max(form.sideways, 1), 4))
+    too_few = math.log(max(3 / breaths.compared, 1))
+    return _PRIORS[form.name] - 2.3 + 5.2 * likeness + 0.7 * evidence - 0.45 * spread_bpm - 2 * sway - 0.8 * too_few
 
 
 def chance(odds: float) -> float:

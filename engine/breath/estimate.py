@@ -1,24 +1,24 @@
 """Samples in, breathing rate out. Pure functions."""
 
-from dataclasses import dataclass, field
+import math
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from engine.arrays import FloatArray
-from engine.breath.breaths import SPAN_S, Breaths, find_breaths, wave_of
-from engine.breath.confidence import HOPELESS, chance, log_odds
+from engine.breath import signals
+from engine.breath.bands import Band, wave_of
+from engine.breath.breaths import SPAN_S, Breaths, bands_to_try, find_breaths
+from engine.breath.confidence import HOPELESS, LIKELY, SECOND_TRY, WITHOUT_PULSE, chance, log_odds
 from engine.breath.motion import RATE_HZ, Motion, known
 from engine.breath.parts import BREATH_ESTIMATORS, BREATH_SIGNALS, Signal
-from engine.breath.signals import Form, could_be_a_picture, flow
 from engine.reading import BreathStatus, Wave
 from engine.sample import Series
 
-_HISTORY_S, _WAVE_S = 60.0, 45.0
-_SHORTEST_S = 2.0
+_HISTORY_S, _WAVE_S, _SHORTEST_S = 60.0, 45.0, 2.0
 # No rate comes before the first; after the second, a missing one is no longer put down to warming up.
 _EARLIEST_S, _WARM_UP_S = 8.0, 15.0
 _AGREEMENT_BPM = 1.5
-_LIKELY, _SURE = 1.4, 3.5  # Log odds: 80% and 97%.
 _RESTLESS_SHARE = 0.15
 
 
@@ -26,7 +26,7 @@ _RESTLESS_SHARE = 0.15
 class Breathing:
     """`guess_bpm` is the mean rate of the last 30 s, and `confidence` the chance that it is within 2 a minute.
 
-    `status` is ok if nothing but the confidence stands in the way. The other fields are for `breath_wave`.
+    `status` is ok if nothing but the confidence stands in the way. The fields after `warm_up` are for `breath_wave`.
     """
 
     guess_bpm: float | None = None
@@ -35,102 +35,124 @@ class Breathing:
     warm_up: float = 0.0
     signal: Signal | None = None
     form: str = ""
-    band_bpm: tuple[float, float] = (5.0, 45.0)
+    band: Band = (5.0, 45.0)
     marks_s: FloatArray = field(default_factory=lambda: np.empty(0))
 
 
 @dataclass(frozen=True, eq=False)
 class _Opinion:
     signal: Signal
-    form: Form
+    form: signals.Form
     breaths: Breaths
+    rate_bpm: float
     odds: float
 
 
 def _opinion(signal: Signal, motion: Motion) -> _Opinion | None:
-    """That of the first form that is convincing, or else of the best."""
+    """The first count that convinces, or else the best; None if the signal is not measured."""
     opinions = []
+    prior = 0.0 if len(motion.pulse.t) else WITHOUT_PULSE
     for form in signal(motion):
-        breaths = find_breaths(motion.t, form)
-        opinions.append(_Opinion(signal, form, breaths, log_odds(form.name, breaths)))
-        if opinions[-1].odds >= _LIKELY:
-            break
+        for attempt, band in enumerate(bands_to_try(form.velocity)):
+            breaths = find_breaths(motion.t, form, band)
+            odds = prior + log_odds(form, breaths) + (SECOND_TRY if attempt else 0)
+            opinions.append(_Opinion(signal, form, breaths, breaths.rate_bpm, odds))
+            if odds >= LIKELY:
+                return opinions[-1]
+            # Only the shoulders are clean enough for a second try to find more breathing than noise.
+            if breaths.stopped or signal is not signals.flow:
+                break
     return max(reversed(opinions), key=lambda opinion: opinion.odds, default=None)
 
 
-def _fused(opinions: list[_Opinion]) -> tuple[_Opinion, float, float]:
-    """The leading opinion, the rate, and its log odds: signals that agree add to them and ones that differ take away."""
-    verdicts = []
-    for leader in opinions:
-        odds, rates_bpm, weights = leader.odds, [], []
-        for other in opinions:
-            agrees = abs(other.breaths.rate_bpm - leader.breaths.rate_bpm) < _AGREEMENT_BPM
-            if agrees:
-                rates_bpm.append(other.breaths.rate_bpm)
-                weights.append(np.exp(other.odds))
-            if other is not leader:
-                odds += (2.0 if agrees else -1.0) * chance(other.odds)
-        verdicts.append((leader, float(np.dot(rates_bpm, weights) / sum(weights)), odds))
-    return max(verdicts, key=lambda verdict: verdict[2])
+def _weighed(leader: _Opinion, opinions: list[_Opinion]) -> _Opinion:
+    """One signal's opinion after it has heard the others."""
+    agreeing = [other for other in opinions if abs(other.rate_bpm - leader.rate_bpm) < _AGREEMENT_BPM]
+    odds = leader.odds
+    for other in opinions:
+        if other not in agreeing:
+            odds -= chance(other.odds)
+        elif other is not leader and signals.pulse in (leader.signal, other.signal):
+            # The three movements share their faults, so only the pulse is a second witness.
+            odds += 2 * chance(other.odds)
+    weights = [math.exp(other.odds) for other in agreeing]
+    rate_bpm = sum(weight * other.rate_bpm for weight, other in zip(weights, agreeing, strict=True)) / sum(weights)
+    return replace(leader, rate_bpm=rate_bpm, odds=odds)
+
+
+def _fused(chosen: tuple[Signal, ...], motion: Motion) -> _Opinion | None:
+    opinions: list[_Opinion] = []
+    for signal in chosen:
+        if (opinion := _opinion(signal, motion)) is not None:
+            # Shoulders that are seen to rest outweigh the others: a head can nod, and a pulse sway, on held breath.
+            if not opinions and (opinion.odds >= LIKELY or (signal is signals.flow and opinion.breaths.stopped)):
+                return opinion
+            opinions.append(opinion)
+    return max((_weighed(leader, opinions) for leader in opinions), key=lambda opinion: opinion.odds, default=None)
+
+
+def _by_estimator(opinion: _Opinion, estimator: str) -> _Opinion:
+    """A classic estimator's rate, which is believed as long as the count of breaths bears it out."""
+    classic = BREATH_ESTIMATORS[estimator]
+    if classic is None:
+        return opinion
+    rate_bpm = classic(np.cumsum(known(opinion.form.velocity))[-round(SPAN_S * RATE_HZ) :])
+    borne_out = rate_bpm is not None and abs(rate_bpm - opinion.rate_bpm) < _AGREEMENT_BPM
+    odds = opinion.odds if borne_out else min(opinion.odds, -LIKELY)
+    return replace(opinion, rate_bpm=rate_bpm or opinion.rate_bpm, odds=odds)
+
+
+def _status(opinion: _Opinion, seen_s: float) -> BreathStatus:
+    if seen_s < _WARM_UP_S and opinion.odds < LIKELY:
+        return "warming_up"
+    if opinion.breaths.stopped:
+        return "no_breathing"
+    return "motion" if opinion.odds < 0 and opinion.breaths.disturbed > _RESTLESS_SHARE else "ok"
+
+
+def _seen_s(series: Series, now_s: float) -> float:
+    recent = series.since(now_s - _HISTORY_S)
+    return float(recent.t[-1] - recent.t[0]) if len(recent) else 0.0
 
 
 def estimate_breathing(series: Series, now_s: float, pulse: Wave, signal: str, estimator: str) -> Breathing:
     """`series` holds one person's samples up to `now_s`; `pulse` is empty unless the pulse is trusted."""
-    series = series.since(now_s - _HISTORY_S)
-    seen_s = float(series.t[-1] - series.t[0]) if len(series) else 0.0
+    seen_s = _seen_s(series, now_s)
     warm_up = min(seen_s / _WARM_UP_S, 1.0)
     if seen_s < _SHORTEST_S:
         return Breathing(warm_up=warm_up)
-    motion = Motion(series, now_s, pulse)
-    opinions = []
-    for each in BREATH_SIGNALS[signal]:
-        if (opinion := _opinion(each, motion)) is not None:
-            opinions.append(opinion)
-            if opinion.odds >= _SURE:
-                break
-    if not opinions:
+    motion = Motion(series.since(now_s - _HISTORY_S), now_s, pulse)
+    opinion = _fused(BREATH_SIGNALS[signal], motion)
+    if opinion is None:
         return Breathing(status="weak_signal" if warm_up == 1 else "warming_up", warm_up=warm_up)
-
-    leader, rate_bpm, odds = _fused(opinions)
-    # Shoulders that are seen to rest outweigh any one other signal: a head can nod, and a pulse wave, on held breath.
-    if opinions[0].signal is flow and opinions[0].breaths.stopped and sum(o.odds >= _LIKELY for o in opinions) < 2:
-        leader, odds = opinions[0], HOPELESS
-    if (classic := BREATH_ESTIMATORS[estimator]) is not None:
-        own_bpm = classic(np.cumsum(known(leader.form.velocity))[-round(SPAN_S * RATE_HZ) :])
-        if own_bpm is None or abs(own_bpm - rate_bpm) > _AGREEMENT_BPM:
-            odds = min(odds, -1.0)
-        rate_bpm = own_bpm or rate_bpm
-
-    status: BreathStatus = "ok"
-    if seen_s < _EARLIEST_S or (warm_up < 1 and odds < _LIKELY):
-        status = "warming_up"
-    elif leader.breaths.stopped:
-        status = "no_breathing"
-    elif odds > 0 and could_be_a_picture(motion):
-        status, odds = "weak_signal", HOPELESS
-    elif odds < 0 and leader.breaths.disturbed > _RESTLESS_SHARE:
-        status = "motion"
-    breaths = leader.breaths
-    confidence = chance(odds) if seen_s >= _EARLIEST_S else 0.0
-    warm_up = 1.0 if status == "ok" else warm_up
+    opinion = _by_estimator(opinion, estimator)
+    if seen_s < _EARLIEST_S or (opinion.odds > 0 and signals.could_be_a_picture(motion)):
+        opinion = replace(opinion, odds=HOPELESS)
+    status = _status(opinion, seen_s)
     return Breathing(
-        rate_bpm, confidence, status, warm_up, leader.signal, leader.form.name, breaths.band_bpm, breaths.marks_s
+        guess_bpm=opinion.rate_bpm,
+        confidence=chance(opinion.odds),
+        status=status,
+        warm_up=warm_up if status == "warming_up" else 1.0,
+        signal=opinion.signal,
+        form=opinion.form.name,
+        band=opinion.breaths.band,
+        marks_s=opinion.breaths.marks_s,
     )
 
 
 def breath_wave(series: Series, pulse: Wave, breathing: Breathing) -> Wave:
     """The last 45 s of the signal behind an estimate, up to the newest sample. Up is breathing in."""
-    if breathing.signal is None or not len(series):
+    now_s = float(series.t[-1]) if len(series) else 0.0
+    if breathing.signal is None or _seen_s(series, now_s) < _SHORTEST_S:
         return Wave()
-    series = series.since(series.t[-1] - _HISTORY_S)
-    if series.t[-1] - series.t[0] < _SHORTEST_S:
-        return Wave()
-    motion = Motion(series, float(series.t[-1]), pulse)
+    motion = Motion(series.since(now_s - _HISTORY_S), now_s, pulse)
     forms = breathing.signal(motion)
     if not forms:
         return Wave()
     velocity = next((form for form in forms if form.name == breathing.form), forms[-1]).velocity
     shown = slice(-round(_WAVE_S * RATE_HZ), None)
     t, raw = motion.t[shown], np.cumsum(known(velocity))[shown]
-    marks_s = breathing.marks_s[breathing.marks_s >= t[0]]
-    return Wave(t, raw - raw.mean(), wave_of(velocity, breathing.band_bpm)[shown], marks_s)
+    return Wave(
+        t, raw - raw.mean(), wave_of(velocity, breathing.band)[shown], breathing.marks_s[breathing.marks_s >= t[0]]
+    )

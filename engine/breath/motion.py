@@ -15,9 +15,14 @@ from engine.sample import Flag, Series
 RATE_HZ = 10.0
 
 _LONGEST_GAP_S = 0.7
-# A breath's fastest moment is up to three times the upper quartile of its speed; this leaves room for a deep one.
-_BURST_OVER_QUARTILE = 4.5
-_BURST_MARGIN = np.ones(11)
+# A movement is no breath if it is both fast and far. Fast is this many times the upper quartile of the speed.
+_FAST = 2.5
+# Far is this many usual breaths: for a movement that stays, and for one that comes back, as a sigh does.
+_FAR_ONE_WAY, _FAR_AND_BACK = 1.5, 4.0
+# The usual breath is one that is matched this often, which the slowest breathing does and fidgeting does not.
+_USUAL_EVERY_S = 15.0
+_SLOWEST_BREATH_S = 12.0
+_BURST_MARGIN = np.ones(5)
 _HALF_SECOND = np.hanning(7)[1:-1] / np.hanning(7).sum()
 
 
@@ -41,12 +46,26 @@ def quantile(values: FloatArray, share: float) -> float:
 
 
 def _without_bursts(velocity: FloatArray) -> FloatArray:
-    speed, measured = np.abs(smoothed(velocity)), ~np.isnan(velocity)
-    if not measured.any():
+    smooth, measured = smoothed(velocity), ~np.isnan(velocity)
+    # A stroke lasts for as long as the movement keeps its direction.
+    starts = np.flatnonzero(np.diff(smooth > 0, prepend=smooth[0] <= 0))
+    rank = max(3, round(2 * np.count_nonzero(measured) / RATE_HZ / _USUAL_EVERY_S))
+    if len(starts) <= rank:
         return velocity
-    # The latest seconds have a say of their own, or breathing that starts again would all be taken for bursts.
-    usual = max(quantile(speed[measured], 0.75), quantile(speed[-round(8 * RATE_HZ) :], 0.5))
-    bursts = speed > _BURST_OVER_QUARTILE * usual + 1e-3
+    speed, travel = np.abs(smooth), np.abs(np.add.reduceat(smooth, starts))
+    usual = np.partition(travel, -rank)[-rank]
+    suspects = np.flatnonzero(travel > _FAR_ONE_WAY * usual)
+    if not len(suspects):
+        return velocity
+    level, ends, beside = np.cumsum(smooth), np.append(starts[1:], len(smooth)), np.concatenate(([0], travel, [0]))
+    bursts = np.zeros(len(smooth), bool)
+    for stroke in suspects:
+        start, end = starts[stroke], ends[stroke]
+        before = level[max(0, start - round(_SLOWEST_BREATH_S * RATE_HZ)) : start + 1]
+        came_back = before.min() - usual / 2 < level[end - 1] < before.max() + usual / 2
+        goes_back = max(beside[stroke], beside[stroke + 2]) > travel[stroke] / 2
+        bursts[start:end] = not (came_back or goes_back) or travel[stroke] > _FAR_AND_BACK * usual
+    bursts &= speed > _FAST * quantile(speed[measured], 0.75)
     return np.where(_convolved(bursts.astype(float), _BURST_MARGIN) > 0, np.nan, velocity)
 
 

@@ -9,7 +9,7 @@ from engine.breath.signals import Form, chest, flow, head, pulse
 
 Signal = Callable[[Motion], list[Form]]
 
-# Most reliable first: `auto` stops looking once it is sure.
+# Most reliable first: `auto` looks no further if the first that is measured convinces.
 BREATH_SIGNALS: dict[str, tuple[Signal, ...]] = {
     "auto": (flow, chest, head, pulse),
     "flow": (flow,),

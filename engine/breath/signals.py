@@ -1,10 +1,12 @@
 """The four signals in which breathing shows. Each gives its forms: waves that may hold it, likeliest first."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from engine.arrays import FloatArray
+from engine.breath.bands import spectrum
 from engine.breath.motion import Motion, known, smoothed
 
 # Flow's own noise stays under a third of this, even in poor light.
@@ -15,55 +17,62 @@ _FEWEST_BEATS = 8
 
 @dataclass(frozen=True, eq=False)
 class Form:
-    """A velocity as `Motion` gives them, positive while breathing in; a swing under `smallest` is no breath."""
+    """A velocity as `Motion` gives them, positive while breathing in; a swing under `smallest` is no breath.
+
+    `sideways` is how many times as much the same part of the body moves across as up and down.
+    """
 
     name: str
     velocity: FloatArray
     smallest: float
+    sideways: float = 0.0
 
 
-def _energy(velocity: FloatArray) -> float:
-    return float(velocity @ velocity)
+def _paired(velocity: FloatArray, other: FloatArray) -> tuple[float, float]:
+    """The second's size over the first's, and their correlation, where both are known."""
+    unknown = 0 * (velocity + other)
+    own, others = smoothed(velocity + unknown), smoothed(other + unknown)
+    own_size, other_size = math.sqrt(own @ own) + 1e-9, math.sqrt(others @ others) + 1e-9
+    return other_size / own_size, float(own @ others) / (own_size * other_size)
 
 
-def _freed_of(velocity: FloatArray, other: FloatArray, times_as_large: float) -> FloatArray | None:
-    """What remains of a movement without the part that follows another; None unless that is large and explains much."""
-    both = ~(np.isnan(velocity) | np.isnan(other))
-    own, others = smoothed(np.where(both, velocity, 0.0)), smoothed(np.where(both, other, 0.0))
-    shared = float(own @ others)
-    if _energy(others) <= times_as_large**2 * _energy(own) or shared**2 <= 0.4 * _energy(own) * _energy(others):
-        return None
-    return velocity - shared / _energy(others) * known(other)
+def _following(velocity: FloatArray, other: FloatArray, least_size: float, least_correlation: float = 0.6) -> float:
+    """How much of another movement is in this one; 0 unless the other is large and explains a good part of it."""
+    size, correlation = _paired(velocity, other)
+    return correlation / size if size > least_size and abs(correlation) > least_correlation else 0.0
 
 
 def _before_the_wall(velocity: FloatArray, wall: FloatArray) -> FloatArray:
-    """What the background shares is the camera's or the lamp's doing. A plain wall's flow is noise, and is ignored."""
-    freed = _freed_of(velocity, wall, 0.7)
-    return velocity if freed is None else freed
+    """What the background shares is the camera's or the lamp's doing."""
+    return velocity - _following(velocity, wall, 0.7) * known(wall)
+
+
+def _rise(name: str, up: FloatArray, across: FloatArray, motion: Motion) -> Form:
+    up = _before_the_wall(up, motion["flow_wall"])
+    # Breathing is mostly up and down: a rise that follows a much larger sideways movement is a sway.
+    if share := _following(up, across, 2.0):
+        up = up - share * across
+    return Form(name, up, _SMALLEST_BREATH_PX, _paired(up, across)[0])
 
 
 def flow(motion: Motion) -> list[Form]:
     """The shoulders' rise."""
     if not (motion.measured("flow_left") or motion.measured("flow_right")):
         return []
-    rise = _before_the_wall(motion.shoulders, motion["flow_wall"])
-    # Breathing is mostly up and down: a rise that follows a much larger sideways movement is a sway.
-    if (upright := _freed_of(rise, motion["flow_side"], 2.0)) is not None:
-        rise = upright
-    forms = [Form("flow", rise, _SMALLEST_BREATH_PX)]
-    # A head that moves as much as the shoulders may be rocking them. Or it may ride on the breath: try both.
-    if (under_head := _freed_of(rise, motion["head_y"], 0.8)) is not None:
-        forms.insert(0, Form("flow under head", under_head, _SMALLEST_BREATH_PX))
-    return forms
+    plain = _rise("flow", motion.shoulders, motion["flow_side"], motion)
+    # The head may be rocking the shoulders. What is left without that counts, unless taking it out added a rhythm.
+    if (share := _following(motion.shoulders, -motion["head_y"], 0.6, 0.3)) > 0:
+        rest = motion.shoulders + min(share, 1) * motion["head_y"]
+        power = spectrum(rest)
+        peak = np.argmax(power)
+        if power[peak] < 1.3 * spectrum(motion.shoulders)[peak]:
+            return [Form("flow under head", rest, plain.smallest), plain]
+    return [plain]
 
 
 def head(motion: Motion) -> list[Form]:
     """The face's own rise."""
-    if not motion.measured("head_y"):
-        return []
-    rise = _before_the_wall(-motion["head_y"], motion["flow_wall"])
-    upright = _freed_of(rise, motion["head_x"], 2.0)
-    return [Form("head", rise if upright is None else upright, _SMALLEST_BREATH_PX)]
+    return [_rise("head", -motion["head_y"], motion["head_x"], motion)] if motion.measured("head_y") else []
 
 
 def chest(motion: Motion) -> list[Form]:
@@ -72,8 +81,8 @@ def chest(motion: Motion) -> list[Form]:
         return []
     colour = _before_the_wall(motion["chest"], motion["wall_g"])
     # Whether breathing in lightens or darkens it depends on the clothes; the shoulders tell.
-    sign = -1 if smoothed(colour) @ smoothed(motion.shoulders) < 0 else 1
-    return [Form("chest", sign * colour, _SMALLEST_BREATH_LEVELS)]
+    sign = -1 if _paired(colour, motion.shoulders)[1] < 0 else 1
+    return [Form("chest", sign * colour, _SMALLEST_BREATH_LEVELS, _paired(motion.shoulders, motion["flow_side"])[0])]
 
 
 def pulse(motion: Motion) -> list[Form]:
@@ -100,8 +109,7 @@ def could_be_a_picture(motion: Motion) -> bool:
     """Whether all that moves is one rigid thing without a pulse, as a photograph in an unsteady hand is."""
     if len(motion.pulse.t) or not motion.measured("head_y"):
         return False
-    both = ~(np.isnan(motion.shoulders) | np.isnan(motion["head_y"]))
-    shoulders, face = (smoothed(np.where(both, rise, 0.0)) for rise in (motion.shoulders, -motion["head_y"]))
-    shared = float(shoulders @ face)
-    in_step = shared**2 >= 0.9 * _energy(shoulders) * _energy(face)
-    return in_step and 0.7 * _energy(shoulders) <= shared <= 1.3 * _energy(shoulders)
+    if np.isnan(motion.shoulders).all():
+        return True
+    size, correlation = _paired(motion.shoulders, -motion["head_y"])
+    return correlation > 0.9 and 0.75 < size < 1.33

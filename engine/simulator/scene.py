@@ -34,8 +34,16 @@ class Swing:
     size: float = 0.0
     per_min: float = 0.0
 
+    def __post_init__(self) -> None:
+        _check(self, {"size": (0, 50), "per_min": (0, 10_000)})
+
     def at(self, t: float) -> float:
-        return self.size * math.sin(2 * math.pi * self.per_min / 60 * t)
+        return self.size * math.sin(math.tau * self.per_min / 60 * t)
+
+    def summed(self, t: float) -> float:
+        """Its integral over the seconds up to `t`."""
+        turn = math.tau * self.per_min / 60
+        return self.size * (1 - math.cos(turn * t)) / turn if turn else 0.0
 
 
 @dataclass(frozen=True)
@@ -65,6 +73,7 @@ class Person:
 
     hr_bpm: float = 72.0
     hr_steps: Steps = ()
+    hr_swing: Swing = Swing()  # A slow rise and fall around that rate, in bpm.
     pulse_strength: float = 0.004  # From trough to crest, as a share of the skin's green.
     harmonic: float = 0.3  # The second harmonic's amplitude over the first's.
     beat_variation: float = 0.02  # Standard deviation of the random part of a beat's length, as a share of it.
@@ -72,6 +81,7 @@ class Person:
 
     rr_bpm: float = 15.0
     rr_steps: Steps = ()
+    rr_swing: Swing = Swing()
     breath_px: float = 1.0  # The shoulders' travel from breathing out to breathing in.
     head_rise: float = 0.4  # The share of that travel which the head makes.
     breath_variation: float = 0.03  # As beat_variation, for the length of a breath; its depth varies thrice as much.
@@ -148,7 +158,6 @@ class Scene:
             "seed": (0, 2**32),
         }
         _check(self, limits)
-        _check(self.shake, {"size": (0, 50)})
         _check_steps("fps_steps", self.fps_steps, *limits["fps"])
         _check_steps("exposure_steps", self.exposure_steps, *limits["light"])
 
@@ -158,4 +167,6 @@ def value_at(first: float, steps: Steps, t: float) -> float:
     return next((value for start, value in reversed(steps) if start <= t), first)
 
 
-DEMO = Scene(Person(pulse_strength=0.005, sway_px=0.4), duration_s=None)
+DEMO = Scene(
+    Person(hr_swing=Swing(4, 0.8), rr_swing=Swing(1.5, 0.55), pulse_strength=0.005, sway_px=0.4), duration_s=None
+)

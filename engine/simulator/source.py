@@ -58,9 +58,13 @@ class SimulatedSource:
         came_s = max([0.0, *(end for _, end in self._first.person.away if end <= t)])
         return Truth(
             _mean_rate_bpm(self.beats_s(max(came_s, t - HR_SPAN_S), t)),
-            _mean_rate_bpm(self._first.vitals.breaths_s(max(came_s, t - RR_SPAN_S), t)),
+            _mean_rate_bpm(self.breaths_s(max(came_s, t - RR_SPAN_S), t)),
         )
 
     def beats_s(self, start_s: float, end_s: float) -> FloatArray:
         """The true times of the first person's beats in a span."""
         return self._first.vitals.beats_s(start_s, end_s) if self._first else np.empty(0)
+
+    def breaths_s(self, start_s: float, end_s: float) -> FloatArray:
+        """The true times in a span at which the first person's breath is fullest."""
+        return self._first.vitals.breaths_s(start_s, end_s) if self._first else np.empty(0)

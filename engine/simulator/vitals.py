@@ -7,7 +7,7 @@ from typing import Protocol
 import numpy as np
 
 from engine.arrays import FloatArray
-from engine.simulator.scene import Person, Steps, value_at
+from engine.simulator.scene import Person, Steps, Swing, value_at
 
 # Breathing in takes less of a breath than breathing out.
 _INHALE_SHARE = 0.4
@@ -50,8 +50,8 @@ class Drift:
         return before + (after - before) * eased(position % 1)
 
 
-def _cycles(first_per_min: float, steps: Steps, t: float) -> float:
-    cycles, before = first_per_min * t, first_per_min
+def _cycles(first_per_min: float, steps: Steps, swing: Swing, t: float) -> float:
+    cycles, before = first_per_min * t + swing.summed(t), first_per_min
     for start, per_min in steps:
         cycles += (per_min - before) * max(t - start, 0)
         before = per_min
@@ -100,12 +100,12 @@ class SyntheticVitals:
         return math.cos(math.tau * phase - 0.4) + self._person.harmonic * math.cos(2 * math.tau * phase + 0.4)
 
     def _breath_phase(self, t: float) -> float:
-        due = self._first_breath + _cycles(self._person.rr_bpm, self._person.rr_steps, t)
+        due = self._first_breath + _cycles(self._person.rr_bpm, self._person.rr_steps, self._person.rr_swing, t)
         return due + self._person.breath_variation / math.sqrt(2) * self._breath_drift(due)
 
     def _beat_phase(self, t: float) -> float:
         person = self._person
-        due = self._first_beat + _cycles(person.hr_bpm, person.hr_steps, t)
+        due = self._first_beat + _cycles(person.hr_bpm, person.hr_steps, person.hr_swing, t)
         # The heart runs faster as the lungs fill; in beats, that is the integral of the change of pace.
         beats_a_breath = person.hr_bpm / max(person.rr_bpm, 5.0)
         lead = _PACE_SWAY * beats_a_breath / math.tau * math.sin(math.tau * self._breath_phase(t))
