@@ -1,7 +1,7 @@
 """How session logs scale: size an hour, opening 8 hours for review, listing 1,000 sessions.
 
-The samples are a minute of the simulated person through the real vision, with every column filled, repeated at 36 a
-second, which is the most that vision gives. Each time is that of a whole new process, with the file in the cache.
+The samples are a minute of the simulated person through the real vision, with every column filled, repeated at 35 a
+second, about the most that vision gives. Each time is that of a whole new process, with the file in the cache.
 """
 
 import asyncio
@@ -19,7 +19,7 @@ from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any
 
-FPS = 36
+FPS = 35
 LOOP_S = 60
 HOURS = 8
 SESSIONS = 1000

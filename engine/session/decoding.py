@@ -1,8 +1,8 @@
 """Lines to records. Every function here raises DamagedLineError for a line that breaks the format."""
 
-from collections.abc import Callable, Mapping
-from functools import partial
-from sys import intern
+from collections.abc import Mapping
+from itertools import compress, repeat
+from operator import gt
 from typing import Any, get_type_hints
 
 import numpy as np
@@ -12,7 +12,7 @@ from engine.frame import SourceInfo
 from engine.reading import Reading
 from engine.sample import COLUMNS, INDEX, Series
 from engine.session.encoding import LINE_SPAN_S
-from engine.session.lines import DamagedLineError, number, number_or_none, time_of, typed
+from engine.session.lines import DamagedLineError, time_of, typed
 from engine.session.records import Event, Note, SettingsChange, SourceChange
 from engine.settings import Settings
 
@@ -46,19 +46,21 @@ class SampleDecoder:
         return Series(t, flags.astype(np.int64), np.where(np.abs(values) <= 1e9, values, np.nan))
 
 
-def _word(value: object) -> str:
-    # A long session repeats a handful of words some hundred thousand times.
-    return intern(typed(value, str))
-
-
-_CHECKS: dict[Any, Callable[[Any], Any]] = {int: partial(typed, kind=int), float: number, float | None: number_or_none}
-_READING_CHECKS = {name: _CHECKS.get(hint, _word) for name, hint in get_type_hints(Reading).items()}
+_JSON_TYPES: dict[Any, Any] = {int: int, float: (int, float), float | None: (int, float, type(None))}
+_READING_TYPES = {name: _JSON_TYPES.get(hint, str) for name, hint in get_type_hints(Reading).items()}
+_IS_NUMBER = [kind is not str for kind in _READING_TYPES.values()]
 
 
 def decode_reading(fields: dict[str, Any]) -> Reading:
     """A number that may be null may also be absent, as it is in logs from before it was added."""
+    # Opening a long log is mostly this function, so its loops are left to built-ins.
+    values: list[Any] = list(map(fields.get, _READING_TYPES))
+    if not all(map(isinstance, values, _READING_TYPES.values())):
+        raise DamagedLineError("a field of the wrong type")
+    if not all(map(gt, repeat(1e9), map(abs, filter(None, compress(values, _IS_NUMBER))))):
+        raise DamagedLineError("not a plausible number")
     time_of(fields)
-    return Reading(**{name: check(fields.get(name)) for name, check in _READING_CHECKS.items()})
+    return Reading(*values)
 
 
 def decode_event(fields: dict[str, Any]) -> Event | None:

@@ -51,13 +51,13 @@ def begins_like_log(path: Path) -> bool:
 
 
 @contextmanager
-def opened_log(path: Path) -> Iterator[BinaryIO]:
+def opened_log(path: Path, buffer_bytes: int = -1) -> Iterator[BinaryIO]:
     """The file for reading. Whatever the system refuses meanwhile becomes a SessionError."""
     try:
         # Opening a named pipe would wait for ever.
         if path.exists() and not path.is_file():
             raise SessionError(f"{path}: {'is a folder' if path.is_dir() else 'is not a file'}, not a session log")
-        with path.open("rb") as file:
+        with path.open("rb", buffer_bytes) as file:
             yield file
     except FileNotFoundError as error:
         raise SessionError(f"{path}: no such file") from error

@@ -3,9 +3,9 @@
 import re
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from operator import lt
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, NamedTuple
 
 from engine.errors import SettingsError
 from engine.frame import Notify
@@ -20,13 +20,13 @@ from engine.settings import Settings
 
 # Samples are nine tenths of a log. Lines that begin like this are indexed without being parsed.
 _SAMPLES_LINE = re.compile(rb'\{"type":"samples","t":([0-9]{1,8}(?:\.[0-9]{1,9})?),')
+_INDEX_BUFFER_BYTES = 1 << 18
 _MAX_WARNINGS = 5
 # A log has a reading for every second, so a single line this far past all others has a damaged time.
 _LONE_LEAP_S = 60
 
 
-@dataclass(frozen=True, slots=True)
-class _Place:
+class _Place(NamedTuple):
     t: float
     line_number: int
     offset: int
@@ -46,7 +46,7 @@ class Session:
         self._skipped: set[int] = set()
         self._sample_lines: list[_Place] = []
         self._events: list[tuple[_Place, Event]] = []
-        with opened_log(path) as file:
+        with opened_log(path, _INDEX_BUFFER_BYTES) as file:
             self.header = read_header(file, path)
             readings = self._index(file)
         self._decoder = SampleDecoder(self.header.columns)
@@ -122,7 +122,8 @@ class Session:
 
     def _believed(self, places: list[_Place], witnesses: list[_Place]) -> list[_Place]:
         """The lines whose times fit with each other and with the lines of the other kind. Skips the rest."""
-        kept = [places[index] for index in _longest_rise([place.t for place in places])]
+        times = [place.t for place in places]
+        kept = places[:] if all(map(lt, times, times[1:])) else [places[index] for index in _longest_rise(times)]
         before = [*kept[-2:-1], *witnesses[-2:]]
         if kept and before and kept[-1].t > max(place.t for place in before) + _LONE_LEAP_S:
             kept.pop()

@@ -93,7 +93,7 @@ class SessionList(Pane):
     def _draw_empty(self, inside: Canvas) -> None:
         middle, palette = inside.height // 2 - 1, self.palette
         if self._entries is None:
-            inside.write_centred(middle, ("Reading the folder…", palette.dim))
+            inside.write_centred(middle, ("Opening…", palette.dim))
             return
         inside.write_centred(middle - 1, ("No sessions yet", palette.text | BOLD))
         inside.write_centred(middle + 1, ("pulsetty live and pulsetty demo save them in", palette.dim))
