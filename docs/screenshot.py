@@ -1,4 +1,4 @@
-"""Makes docs/demo.png, the picture in the README: `python docs/screenshot.py`. It runs the demo for 100 s."""
+"""Makes docs/demo.png, the picture in the README: `python docs/screenshot.py`. It runs the demo for two minutes."""
 
 import asyncio
 from collections.abc import Iterable, Sequence
@@ -16,7 +16,7 @@ from tui.ascii import BRAILLE_BITS, BRAILLE_BLANK
 from tui.running import working
 
 SIZE = (132, 36)
-RUN_S = 58
+RUN_S = 118
 # A cell in pixels. The picture is drawn at twice its final size, which smooths the dots and corners.
 WIDTH, HEIGHT = 24, 48
 FONTS = Path(matplotlib.get_data_path()) / "fonts" / "ttf"
@@ -66,8 +66,7 @@ async def main() -> None:
         app = LiveApp(worker, Path(folder))
         async with app.run_test(size=SIZE) as pilot:
             await pilot.press("v")
-            while app.live.state.t < RUN_S:
-                await asyncio.sleep(0.2)
+            await asyncio.sleep(RUN_S)
             lines = app.screen._compositor.render_strips()
     paint(lines, SIZE[0]).save(Path(__file__).with_name("demo.png"), optimize=True)
 

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from engine.live import LiveSession
 
 _MAX_QUEUED_ORDERS = 100
+_OPENING_PATIENCE_S = 2.0
 
 
 @dataclass(frozen=True)
@@ -47,6 +48,7 @@ class Worker:
         self._settings, self._wanted = plan.settings, Wanted()
         self._orders: deque[Callable[[LiveSession], None]] = deque(maxlen=_MAX_QUEUED_ORDERS)
         self._called, self._stopping = threading.Event(), threading.Event()
+        self._has_source = False
         self._thread = threading.Thread(target=self._run, name="worker", daemon=True)
 
     def start(self) -> None:
@@ -57,8 +59,13 @@ class Worker:
         self._called.set()
 
     def join(self) -> None:
-        """After `stop`, blocks until the source is released and the log finished."""
+        """After `stop`, blocks until the source is released and the log finished.
+
+        A source that is still being opened holds nothing yet, and one that does not answer is not waited for long.
+        """
         if self._thread.is_alive():
+            self._thread.join(_OPENING_PATIENCE_S)
+        if self._has_source:
             self._thread.join()
 
     def configure(self, settings: Settings) -> None:
@@ -98,6 +105,7 @@ class Worker:
 
     def _measure(self) -> None:
         source = open_source(self.plan.source, self._notify, self.plan.camera)
+        self._has_source = True
         with ExitStack() as unless_taken_over:
             unless_taken_over.callback(source.close)
             from engine.live import LiveSession  # Loads vision: seconds that the first screen does not wait for.

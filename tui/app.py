@@ -44,9 +44,9 @@ class LiveApp(BaseApp):
         async for batch in self._worker.events.batches():
             if failures := [event.error for event in batch if isinstance(event, Failed)]:
                 self.failure = failures[0]
-                self.exit()
             else:
                 self.live.take(batch)
+        self.exit()
 
     def interrupt(self) -> None:
         self._worker.stop()  # The app's own loop may be stuck on a terminal that has gone.

@@ -34,7 +34,7 @@ def _stroke(pattern: int) -> str:
     rows = left + right
     if not rows:
         return " "
-    if len(rows) >= 6:
+    if len(rows) >= 7:
         return "#"
     if max(rows) - min(rows) < 2:
         return "''-._"[round(sum(rows) / len(rows) * 4 / 3)]

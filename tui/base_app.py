@@ -51,7 +51,7 @@ class BaseApp(App[None]):
         return super().get_key_display(binding).replace("⏎", "enter")
 
     def get_system_commands(self, screen: Screen[object]) -> Iterable[SystemCommand]:
-        offered = set()
+        offered = {"command_palette"}
         for node, binding, enabled, tooltip in screen.active_bindings.values():
             if enabled and tooltip and binding.action not in offered:
                 offered.add(binding.action)

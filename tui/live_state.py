@@ -78,7 +78,7 @@ class LiveState:
     def hint(self, vital: Vital) -> Hint:
         """Why a rate is withheld, or that it is not."""
         if self.conditions is None:
-            return Hint("Starting", "Loading the face model", "dim")
+            return Hint("Starting", "Opening source and models", "dim")
         if vital == "heart":
             return HEART_HINTS["source_lost" if self.outage else self.reading.status if self.reading else "warming_up"]
         return BREATH_HINTS["source_lost" if self.outage else self.reading.rr_status if self.reading else "warming_up"]

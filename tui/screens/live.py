@@ -103,9 +103,9 @@ class LiveScreen(Screen[None]):
                     self.app.notify(plain(text), severity="warning", timeout=_NOTICE_S, markup=False)
                 case Comparison(candidates) if self._comparing is not None:
                     self._comparing.show(candidates)
-                case Picture():
-                    self._preview.show(self.state, self.view.settings)
         changed = {type(event) for event in batch}
+        if self.state.picture is not None and changed & {Picture, Evidence}:
+            self._preview.show(self.state, self.view.settings)
         # Behind a dialog, any change redraws the whole screen; once a second is enough there.
         if Ended in changed or (Evidence in changed and self.is_current and not self.is_active):
             self._dashboard.show(self.state)

@@ -34,7 +34,8 @@ class Pane(Widget):
 
     def frame(self, canvas: Canvas, title: str, ink: int, *caption: Span) -> Canvas:
         """Draws a rounded frame with a title and, if it fits, a caption at the top right. Returns the inside."""
-        width, height, line = canvas.width, canvas.height, self.palette.line
+        width, height = canvas.width, canvas.height
+        line = self.palette.accent if self.screen.is_modal else self.palette.line
         canvas.part(width=1).fill("│", line)
         canvas.part(width - 1).fill("│", line)
         canvas.write(0, 0, (f"╭{'─' * (width - 2)}╮", line))

@@ -18,7 +18,7 @@ from tui.widgets.canvas import Canvas
 Range = tuple[float, float]
 
 TIME_STEPS_S = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 14400, 43200, 86400)
-VALUE_STEPS = (1, 2, 5, 10, 20, 25, 50, 100)
+VALUE_STEPS = (1, 2, 5, 10, 20, 50, 100)
 GUTTER = 4  # Cells left of a plot, for a label of three digits.
 
 
@@ -61,7 +61,7 @@ def label_x(
 def label_y(inside: Canvas, span: Range, palette: Palette) -> Canvas:
     """Writes an axis down the left of a canvas, and returns what is left for the plot."""
     gutter = inside.part(width=GUTTER - 1)
-    for value in ticks(span, VALUE_STEPS, max((inside.height - 1) // 2, 2)):
+    for value in ticks(span, VALUE_STEPS, max((inside.height + 1) // 2, 2)):
         gutter.write_right(inside.height - 1 - cell_of(value, span, inside.height), (str(value), palette.dim))
     return inside.part(GUTTER)
 

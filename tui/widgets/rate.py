@@ -8,7 +8,7 @@ import numpy as np
 from engine.arrays import FloatArray
 from tui.hints import Hint
 from tui.widgets.canvas import BOLD, Canvas, Span
-from tui.widgets.digits import DIGIT_ROWS, DIGIT_STEP, big_text
+from tui.widgets.digits import DIGIT_STEP, big_text
 from tui.widgets.meter import meter
 from tui.widgets.pane import Pane
 from tui.widgets.wave import Vital
@@ -61,27 +61,26 @@ class RatePane(Pane):
             spans = [(" RMSSD ", palette.dim), rmssd, (" · SDNN ", palette.dim), sdnn, (" ms ", palette.dim)]
             canvas.part(2, canvas.height - 1, canvas.width - 4).write_right(0, *spans)
 
-        air = int(inside.height >= 11)
-        top = inside.part(y=air, height=DIGIT_ROWS)
+        air, digit_rows = int(inside.height >= 11), len(big_text("0", self.ascii_only))
+        top = inside.part(y=air, height=digit_rows)
         if rate.bpm is None:
             self._draw_reason(top)
         else:
             self._draw_number(top, rate.bpm)
-        meter_y = air + DIGIT_ROWS + int(inside.height >= 8)
+        meter_y = air + digit_rows + int(inside.height >= digit_rows + 4)
         self._draw_meter(inside.part(y=meter_y, height=1))
         self._draw_sparkline(inside.part(y=meter_y + 1))
 
     def _draw_number(self, canvas: Canvas, bpm: float) -> None:
         palette, rate, text = self.palette, self._rate, f"{bpm:.0f}"
         ink = palette.dim if rate.stale else palette[self._vital]
-        for y, row in enumerate(
-            zip(big_text(text, self.ascii_only), palette.shades(ink, DIGIT_ROWS + 1), strict=False)
-        ):
-            canvas.write(0, y, row)
+        rows = big_text(text, self.ascii_only)
+        for y, shade in enumerate(palette.shades(ink, len(rows) + 1)[:-1]):
+            canvas.write(0, y, (rows[y], shade | BOLD))
         statistics = canvas.part(max(canvas.width - _STATISTICS_CELLS, 0))
         unit, unit_x = (_UNITS[self._vital], ink | BOLD), DIGIT_STEP * len(text)
         if unit_x + len(unit[0]) < canvas.width - _STATISTICS_CELLS:
-            canvas.write(unit_x, DIGIT_ROWS - 1, unit)
+            canvas.write(unit_x, len(rows) - 1, unit)
             statistics.write(0, 0, ("last 30 s", palette.dim))
         else:
             statistics.write(0, 0, unit, (", 30 s", palette.dim))
@@ -94,7 +93,7 @@ class RatePane(Pane):
         advice = textwrap.wrap(hint.advice, max(canvas.width, 1))
         ink = palette.text if hint.role == "dim" else palette[hint.role]
         lines = [*((line, ink | BOLD) for line in state), *((line, palette.dim) for line in advice)]
-        for y, line in enumerate(lines, start=max(DIGIT_ROWS - len(lines), 0) // 2):
+        for y, line in enumerate(lines, start=max(canvas.height - len(lines), 0) // 2):
             canvas.write_centred(y, line)
 
     def _draw_meter(self, canvas: Canvas) -> None:

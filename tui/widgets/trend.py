@@ -7,10 +7,10 @@ import numpy as np
 from textual import events
 from textual.message import Message
 
-from engine.arrays import FloatArray
+from engine.arrays import BoolArray, FloatArray
 from engine.session.text import clock
 from tui.theme import Role
-from tui.widgets.canvas import Canvas, Span
+from tui.widgets.canvas import BOLD, Canvas, Span
 from tui.widgets.pane import Pane
 from tui.widgets.plot import GUTTER, TIME_STEPS_S, Range, cell_of, draw_line, label_x, label_y
 
@@ -69,10 +69,12 @@ class TrendPane(Pane):
         share = (event.x - 2 - GUTTER + 0.5) / max(self.size.width - 4 - GUTTER, 1)
         self.post_message(self.Picked(self._span[0] + min(max(share, 0), 1) * (self._span[1] - self._span[0])))
 
+    def _is_seen(self, line: Line) -> BoolArray:
+        seen: BoolArray = (line.t >= self._span[0]) & (line.t <= self._span[1]) & np.isfinite(line.values)
+        return seen
+
     def _heights(self) -> Range | None:
-        start, end = self._span
-        parts = [line.values[(line.t >= start) & (line.t <= end) & np.isfinite(line.values)] for line in self._lines]
-        seen = np.concatenate([np.empty(0), *parts])
+        seen = np.concatenate([np.empty(0), *(line.values[self._is_seen(line)] for line in self._lines)])
         if not len(seen):
             return None
         low, high = float(seen.min()), float(seen.max())
@@ -84,7 +86,10 @@ class TrendPane(Pane):
         legend: list[Span] = []
         for line in self._lines:
             if line.label:
-                legend += [("━ ", palette[line.role]), (f"{line.label} ", palette.dim)]
+                legend += [
+                    (f"{line.label[0] if self.app.no_color else '━'} ", palette[line.role]),
+                    (f"{line.label} ", palette.dim),
+                ]
         caption = [*legend, (f"· {self._unit}" if legend else self._unit, palette.dim)]
         inside = self.frame(canvas, self._title, palette[self._role], *caption)
         label_x(canvas, GUTTER, span, self._x_steps, self._x_label, palette)
@@ -103,3 +108,14 @@ class TrendPane(Pane):
         label_y(inside, heights, palette)
         for line in self._lines:
             draw_line(plot, line.t, line.values, (span, heights), [palette[line.role]] * plot.height)
+        if self.app.no_color:
+            self._letter_lines(plot, heights)
+
+    def _letter_lines(self, plot: Canvas, heights: Range) -> None:
+        """Without colour, a line is told by the first letter of its label, each at another place along it."""
+        for index, line in enumerate(self._lines, start=1):
+            seen = np.flatnonzero(self._is_seen(line))
+            if line.label and len(seen):
+                at = seen[len(seen) * index // (len(self._lines) + 1)]
+                y = plot.height - 1 - cell_of(line.values[at], heights, plot.height)
+                plot.write(cell_of(line.t[at], self._span, plot.width), y, (line.label[0], BOLD))
