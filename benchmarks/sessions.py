@@ -83,7 +83,7 @@ async def review(path: Path, started_s: float) -> None:
 
     async def until(condition: Any) -> None:
         while not condition():  # noqa: ASYNC110
-            await asyncio.sleep(0.005)
+            await asyncio.sleep(0.02)
 
     app = ReviewApp(path.parent, path)
     async with app.run_test(size=(120, 36)):
@@ -91,6 +91,7 @@ async def review(path: Path, started_s: float) -> None:
         screen = app.screen
         await until(lambda: "▼" in screen.query_one("SpectrumPane").text)
         print(f"{HOURS} hours open for review, waves and all: {time.time() - started_s:.2f} s (target 3)")
+        print(f"processor time for that: {time.process_time():.2f} s")
         started_s = time.time()
         app.simulate_key("end")
         await until(lambda: screen.moment.reading.t > LOOP_S)

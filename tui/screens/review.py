@@ -25,7 +25,7 @@ from engine.session.track import Track
 from engine.settings import Adjustments
 from tui.choices import Choice, cycled, name_of
 from tui.review_cursor import Cursor
-from tui.screens.review_dialogs import STYLESHEET, KeysScreen, ask_deletion, ask_label, warn
+from tui.screens.review_dialogs import KeysScreen, ask_deletion, ask_label, warn
 from tui.theme import Role
 from tui.widgets.key_bar import KeyBar
 from tui.widgets.review_notes import NotesPane, WithheldPane
@@ -48,7 +48,6 @@ def _key(keys: str, action: str, word: str, tooltip: str, shown_as: str | None =
 class ReviewScreen(Screen[bool]):
     """Is dismissed with True if the list beneath it should close too."""
 
-    CSS_PATH = STYLESHEET
     VERTICAL_BREAKPOINTS = [(0, "low"), (36, "tall")]  # noqa: RUF012 (Textual declares the type.)
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("left", "step(-1)", show=False),
@@ -220,7 +219,7 @@ class ReviewScreen(Screen[bool]):
                 if self._following:  # The waves at the cursor come first.
                     await asyncio.sleep(_PROGRESS_EVERY_S)
                 self.reanalysed, self.progress = await asyncio.to_thread(take_turn)
-                self._show()
+                self._show_course()
         except SessionError as error:
             warn(self.app, str(error))
             self._adjust(Adjustments())
@@ -265,6 +264,12 @@ class ReviewScreen(Screen[bool]):
         return " · ".join(part for part in parts if part)
 
     def _show(self) -> None:
+        self._show_course()
+        if not self._following:
+            self._following = True
+            self._follow_cursor()
+
+    def _show_course(self) -> None:
         cursor, second = self.cursor, self.reanalysed
         pipeline = pipeline_of(self.adjustments.applied_to(self.session.settings_at(cursor.t)))
         pipeline = (
@@ -278,6 +283,3 @@ class ReviewScreen(Screen[bool]):
             drawn = [recorded, *lines][self._lines[0]] if lines else [recorded]
             pane.show(drawn, cursor.view, cursor_s=cursor.t, notes_s=self._notes_s)
         self._notes.show(cursor.t)
-        if not self._following:
-            self._following = True
-            self._follow_cursor()

@@ -17,8 +17,6 @@ from engine.session.labels import read_label, write_label
 from engine.session.text import plain
 from tui.screens.prompt import PromptScreen
 
-STYLESHEET = Path(__file__).parents[1] / "review.tcss"
-
 
 def warn(app: App[Any], message: str) -> None:
     """Safe from any thread."""

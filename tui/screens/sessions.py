@@ -18,7 +18,7 @@ from engine.session.reader import Session
 from engine.session.text import clock, source_in_short
 from engine.settings import Adjustments
 from tui.screens.review import ReviewScreen
-from tui.screens.review_dialogs import STYLESHEET, KeysScreen, ask_deletion, ask_label, warn
+from tui.screens.review_dialogs import KeysScreen, ask_deletion, ask_label, warn
 from tui.widgets.key_bar import KeyBar
 from tui.widgets.review_days import DaysPane
 from tui.widgets.review_list import SessionList
@@ -33,7 +33,6 @@ _NEEDING_A_SESSION = ("open", "label", "delete", "move", "page")
 class SessionsScreen(Screen[None]):
     """Dismisses itself on Esc or `q`. `open_path` is opened at once; `adjustments` re-analyse whatever is opened."""
 
-    CSS_PATH = STYLESHEET
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("up,k", "move(-1)", show=False),
         Binding(
