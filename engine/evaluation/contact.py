@@ -7,7 +7,7 @@ from engine.arrays import FloatArray
 
 SPAN_S = 10
 _GRID_HZ = 120
-_BAND_HZ = (0.6, 4.0)
+_BAND_HZ = (0.4, 4.0)
 # No heart changes an interval by so much from its neighbours': a beat was missed or invented.
 _LONGEST_RATIO, _SHORTEST_RATIO = 1.7, 0.55
 
@@ -21,7 +21,7 @@ def beat_times(t: FloatArray, wave: FloatArray) -> FloatArray:
     times, heights = grid[crests], found["prominences"]
     # The dicrotic wave makes a second crest in each beat, far lower than the beats around it.
     tall = [np.percentile(heights[np.abs(times - at) < 2], 75) for at in times]
-    beats: FloatArray = times[heights > 0.35 * np.array(tall)]
+    beats: FloatArray = times[heights > 0.45 * np.array(tall)]
     return beats
 
 

@@ -1,6 +1,5 @@
 """NAME.reference.csv: the true rates at whole seconds."""
 
-import math
 from pathlib import Path
 from typing import Literal
 
@@ -31,7 +30,7 @@ def read_reference(path: Path, vital: Vital, notify: Notify, origin_s: float = 0
     for line, (t, rate) in table.rows(notify):
         if rate > _HIGHEST_BPM:
             raise SourceError(f"{path}: line {line} has a rate of {rate:g} a minute")
-        if rate > 0 and not math.isnan(t):
+        if rate > 0:
             rows.append((t / (table.per_second or 1), rate))
     if rows and min(rows)[0] >= origin_s - 60:
         rows = [(t - origin_s, rate) for t, rate in rows]

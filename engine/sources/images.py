@@ -13,9 +13,16 @@ from engine.frame import Frame, Notify, SourceInfo
 from engine.sources.decoding import check_size, decode_image, frames_of
 from engine.sources.timeline import MIN_STEP_S
 
-_CODECS = {
-    **{".png": "png", ".jpg": "mjpeg", ".jpeg": "mjpeg", ".bmp": "bmp", ".tif": "tiff", ".tiff": "tiff"},
-    **{".webp": "webp", ".ppm": "ppm", ".pgm": "pgm"},
+IMAGE_CODECS = {
+    ".png": "png",
+    ".jpg": "mjpeg",
+    ".jpeg": "mjpeg",
+    ".bmp": "bmp",
+    ".tif": "tiff",
+    ".tiff": "tiff",
+    ".webp": "webp",
+    ".ppm": "ppm",
+    ".pgm": "pgm",
 }
 _NUMBER = re.compile(r"(\d+(?:\.\d+)?)")
 
@@ -23,7 +30,7 @@ _NUMBER = re.compile(r"(\d+(?:\.\d+)?)")
 def images_in(folder: Path) -> list[Path]:
     """In natural order: frame2 comes before frame10. Hidden files, such as the ._ files of macOS, are left out."""
     try:
-        paths = [path for path in folder.iterdir() if path.suffix.lower() in _CODECS and path.name[0] != "."]
+        paths = [path for path in folder.iterdir() if path.suffix.lower() in IMAGE_CODECS and path.name[0] != "."]
     except OSError as error:
         raise SourceError(f"{folder}: cannot be read: {error.strerror}") from error
 
@@ -69,7 +76,7 @@ class ImageFolder:
         unreadable = []
         for t, path in zip(self._times, self._paths, strict=True):
             try:
-                picture = decode_image(path.read_bytes(), _CODECS[path.suffix.lower()])
+                picture = decode_image(path.read_bytes(), IMAGE_CODECS[path.suffix.lower()])
             except OSError:
                 picture = None
             if picture is None:

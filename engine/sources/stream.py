@@ -28,7 +28,7 @@ _OPTIONS = {
 }
 
 
-def open_stream(url: str, notify: Notify) -> Source:
+def open_stream(url: str, notify: Notify, fps: float | None = None) -> Source:
     """A stream that reconnects for ever, or a plain video if the URL leads to one with an end. Raises SourceError."""
     name = public_name(url)
     scheme, _, rest = url.partition("://")
@@ -41,7 +41,7 @@ def open_stream(url: str, notify: Notify) -> Source:
 
     first = open_again()
     if _has_end(first):
-        return Video(first, name, notify)
+        return Video(first, name, notify, fps)
     # Motion JPEG and bare H.264 carry no times. Their frames are timed on arrival, so reading them must never pause.
     timed = has_timestamps(first)
     unused = [first]

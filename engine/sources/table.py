@@ -86,6 +86,7 @@ class Table:
         if encoding is None:
             raise SourceError(f"{path}: not a text file, so not {kind}")
         self._encoding, self._names = encoding, names
+        self._needs_time = next(iter(names)) in required
         for number, line in islice(self._lines(), MAX_TITLE_LINES):
             for separator in _SEPARATORS:
                 header = _cells(line, separator)
@@ -131,8 +132,6 @@ class Table:
     def _values(self, cells: list[str], width: int) -> list[float]:
         if any(cell.strip() for cell in cells[width:]):
             raise ValueError(f"has {len(cells)} cells under {width} names (decimal commas need quotes or semicolons)")
-        if any(place is not None and place >= len(cells) for place in self._places[:1]):
-            raise ValueError("has no time")
         values = []
         for place in self._places:
             cell = cells[place] if place is not None and place < len(cells) else ""
@@ -141,6 +140,8 @@ class Table:
             except ValueError:
                 raise ValueError(f"has {cell.strip()[:30]!r} in place of a number") from None
             values.append(value if math.isfinite(value) else math.nan)
+        if self._needs_time and math.isnan(values[0]):
+            raise ValueError("has no time")
         return values
 
     def _columns_in(self, header: list[str]) -> dict[str, list[int]]:

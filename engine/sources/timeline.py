@@ -37,13 +37,14 @@ def steady_times(
 
     def release(until: float) -> Iterator[tuple[float, T]]:
         start, items = recent[-1], held.copy()
+        until = max(until, start + MIN_STEP_S)  # Beside an absurd stamp, floats cannot tell the two apart.
         held.clear()
         if until - start > len(items) * step() + _SUSPECT_S and len(recent) > 1:
             recent.clear()  # A gap says nothing of the frame rate.
         last = start
         for count, item in enumerate(items, 1):
             t = until - (until - start) * (len(items) - count) / len(items)
-            if t - last >= MIN_STEP_S or count == len(items):
+            if min(t - last, until - t) >= MIN_STEP_S or count == len(items):
                 last = t
                 recent.append(t)
                 yield t, item

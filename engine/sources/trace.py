@@ -46,7 +46,7 @@ class Trace:
         self._grey = True
         for line, (t, *colour) in self._table.rows(notify):
             rows += 1
-            if not math.isnan(t) and len(times) < _SURVEYED_TIMES:
+            if len(times) < _SURVEYED_TIMES:
                 times.append(t)
             if _is_measured(colour):
                 if min(colour) < 0 or max(colour) > _FULL_SCALES[-1]:
@@ -96,15 +96,12 @@ class Trace:
             skin = {"skin_r": r, "skin_g": g, "skin_b": b, "skin_v": max(r, g, b)}
             yield Sample.of(self._start_s + t, skin if _is_measured(colour) else {}, flags)
         if jumps:
-            self._notify(f"{self.info.name}: closed up {len(jumps)} jumps in its times, the first at {jumps[0]:.1f} s")
+            self._notify(f"{self.info.name}: closed up jumps in its times, the first at {jumps[0]:.1f} s")
 
     def _stamped(self) -> Iterator[tuple[float | None, list[float]]]:
         # The first reading of the file gave the warnings.
         for index, (_, (t, *colour)) in enumerate(self._table.rows(lambda _: None)):
-            if self._fps:
-                yield index / self._fps, colour
-            elif not math.isnan(t):
-                yield t / self._per_second, colour
+            yield index / self._fps if self._fps else t / self._per_second, colour
 
 
 def _is_measured(colour: list[float]) -> bool:

@@ -10,15 +10,17 @@ from engine.errors import SourceError
 from engine.frame import Frame, Notify, SourceInfo
 from engine.sources.decoding import UNREADABLE, Decoder, cause_of, has_timestamps, open_container
 from engine.sources.files import first_bytes
+from engine.sources.images import IMAGE_CODECS
 
 
 def open_video(path: Path, notify: Notify, fps: float | None = None) -> "Video":
     head = first_bytes(path)
+    if path.suffix.lower() in IMAGE_CODECS:
+        raise SourceError(f"{path}: a single picture is too short to measure; name a folder of them")
     # The prefix keeps a colon in the name from being read as a protocol. The whitelist keeps a playlist from
-    # reaching the network, and the pattern type keeps a % in an image's name from standing for other files.
-    options = {"protocol_whitelist": "file", "pattern_type": "none"}
+    # reaching the network.
     try:
-        container = open_container(f"file:{path}", str(path), options)
+        container = open_container(f"file:{path}", str(path), {"protocol_whitelist": "file"})
     except SourceError as error:
         # MP4 and MOV keep their index (moov) after the frames (mdat), unless it was moved to the front.
         if head[4:8] == b"ftyp" and b"mdat" in head and b"moov" not in head and UNREADABLE in str(error):
@@ -33,6 +35,10 @@ class Video:
     """Gives what the container holds; damage and an early end go to `notify`. Closes the container."""
 
     def __init__(self, container: InputContainer, name: str, notify: Notify, fps: float | None = None) -> None:
+        if not fps and not has_timestamps(container):
+            container.close()
+            # FFmpeg would take 25 frames a second, and the rates would be wrong by as much as that is.
+            raise SourceError(f"{name}: has no timestamps; give its frame rate, as in --fps 30")
         self._container, self._notify = container, notify
         self._decoder = decoder = Decoder(container, name, notify, fps)
         stream = decoder.stream
@@ -41,10 +47,6 @@ class Video:
         self._stated_s = self._stated_duration_s()
         duration_s = stream.frames / fps if fps else self._stated_s
         self.info = SourceInfo(name, "video", duration_s or None)
-        if not has_timestamps(container) and not fps:
-            notify(
-                f"{name}: has no timestamps; taking {decoder.stated_fps or 25:g} frames a second (--fps corrects it)"
-            )
 
     def _stated_duration_s(self) -> float | None:
         stream = self._decoder.stream
@@ -72,10 +74,15 @@ class Video:
         reached_s = max(last.t, (decoder.last_stamp_s or 0) - self._start_s)
         if self._stated_s and reached_s < self._stated_s - 1:
             self._notify(f"{name}: cut off after {reached_s:.1f} of {self._stated_s:.1f} s; measured what is there")
-        elif broken:
+        elif broken or self._ends_within_a_packet():
             self._notify(f"{name}: cut off after {last.t:.1f} s; measured what is there")
         elif decoder.damaged:
             self._notify(f"{name}: cut off or damaged in {decoder.damaged} of its frames; measured what is there")
+
+    def _ends_within_a_packet(self) -> bool:
+        """MPEG-TS states no length, but comes in packets of one of three sizes."""
+        size = self._container.size or 0
+        return self._container.format.name == "mpegts" and all(size % packet for packet in (188, 192, 204))
 
     def close(self) -> None:
         self._container.close()

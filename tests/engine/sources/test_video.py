@@ -90,9 +90,10 @@ def test_a_jump_of_the_clock_is_closed_up(tmp_path):
     assert "jump by +600.0 s" in warnings[0]
 
 
-def test_a_bare_stream_says_that_it_has_no_times_and_takes_a_rate(tmp_path):
+def test_a_bare_stream_needs_a_frame_rate(tmp_path):
     path = write_clip(tmp_path / "a.h264", STAMPS)
-    assert "--fps" in read(path)[2][0]
+    with pytest.raises(SourceError, match=r"no timestamps.*--fps"):
+        read(path)
     assert read(path, fps=10)[::2] == (pytest.approx(np.arange(50) / 10), [])
 
 
@@ -101,12 +102,13 @@ def test_a_bare_stream_says_that_it_has_no_times_and_takes_a_rate(tmp_path):
     [
         ("a.mp4", {"options": {"movflags": "faststart"}}),
         ("a.mkv", {}),
+        ("a.ts", {}),
         ("a.avi", {"codec": "mjpeg", "pix_fmt": "yuvj420p", "form": "avi"}),
     ],
 )
 def test_a_cut_off_video_gives_what_it_holds_with_a_warning(tmp_path, name, how):
     path = write_clip(tmp_path / name, np.arange(200) * 40, **how)
-    path.write_bytes(path.read_bytes()[: path.stat().st_size * 6 // 10])
+    path.write_bytes(path.read_bytes()[: path.stat().st_size * 6 // 10 | 1])
     times, _, warnings = read(path)
     assert 2 < times[-1] < 6
     assert len(warnings) == 1
