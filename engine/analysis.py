@@ -16,6 +16,7 @@ from engine.sample import Sample
 from engine.session.replay import is_session_log, replay
 from engine.settings import Adjustments, Settings
 from engine.sources import open_recording
+from engine.sources.address import local_path
 from engine.sources.camera_options import FPS_LIMITS
 from engine.sources.trace import Trace, is_trace
 
@@ -40,7 +41,7 @@ def analyze(
     """
     if fps is not None and not FPS_LIMITS[0] <= fps <= FPS_LIMITS[1]:
         raise SettingsError(f"fps {fps!r} is not between {FPS_LIMITS[0]:g} and {FPS_LIMITS[1]:g}")
-    return readings_in(Path(path), Adjustments() if settings is None else adjustments_to(settings), notify, fps)
+    return readings_in(local_path(path), Adjustments() if settings is None else adjustments_to(settings), notify, fps)
 
 
 def adjustments_to(settings: Settings) -> Adjustments:

@@ -1,9 +1,13 @@
 """The options of the commands that work through files."""
 
 from collections.abc import Callable
+from os import PathLike
+from typing import Any
 
 import click
 
+from engine.errors import SourceError
+from engine.sources.address import local_path
 from tui.camera_options import fps_option
 
 _OPTIONS = (
@@ -17,6 +21,16 @@ _OPTIONS = (
         help="Form of output (table).",
     ),
 )
+
+
+class RecordingPath(click.Path):
+    """Any path but a URL. Whether it can be read is judged later, so that one file cannot stop a batch."""
+
+    def convert(self, value: str | PathLike[str], param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        try:
+            return local_path(value)
+        except SourceError as error:
+            self.fail(str(error), param, ctx)
 
 
 def batch_options(command: Callable[..., None]) -> Callable[..., None]:

@@ -1,10 +1,9 @@
 """Where pictures come from: cameras, video files, streams, folders of images and the simulator."""
 
 from pathlib import Path
-from urllib.parse import unquote
 
 from engine.frame import Notify, Source
-from engine.sources.address import is_url
+from engine.sources.address import is_url, local_path
 from engine.sources.camera_options import CameraOptions
 from engine.sources.devices import is_camera
 
@@ -23,13 +22,11 @@ def open_source(spec: str | None, notify: Notify, camera: CameraOptions = Camera
         from engine.sources.camera import open_camera
 
         return open_camera(spec, camera, notify)
-    if spec.startswith("file://"):  # What a file manager pastes.
-        spec = unquote(spec.removeprefix("file://"))
     if is_url(spec):
         from engine.sources.stream import open_stream
 
         return open_stream(spec, notify, camera.fps)
-    return open_recording(Path(spec), notify, camera.fps)
+    return open_recording(local_path(spec), notify, camera.fps)
 
 
 def open_recording(path: Path, notify: Notify, fps: float | None = None) -> Source:

@@ -1,6 +1,11 @@
 """Stream addresses, and their names without secrets."""
 
 import re
+from os import PathLike, fspath
+from pathlib import Path
+from urllib.parse import unquote
+
+from engine.errors import SourceError
 
 _SCHEME = re.compile(r"[A-Za-z][A-Za-z0-9+.-]+://")
 # Some cameras take their login in the path: rtsp://host/user=admin_password=secret_channel=1
@@ -8,7 +13,17 @@ _SECRET_IN_PATH = re.compile(r"(pass\w*|pwd|pw|token|secret|key|auth\w*)(=|%3D).
 
 
 def is_url(spec: str) -> bool:
-    return _SCHEME.match(spec) is not None
+    return _SCHEME.match(spec) is not None and not spec.startswith("file://")
+
+
+def local_path(named: str | PathLike[str]) -> Path:
+    """Raises SourceError for a URL, which as a path would be quoted whole, password and all."""
+    text = fspath(named)
+    if text.startswith("file://"):  # What a file manager pastes.
+        return Path(unquote(text.removeprefix("file://")))
+    if is_url(text):
+        raise SourceError(f"{public_name(text)}: not a file; `pulsetty live` and `pulsetty stream` read URLs")
+    return Path(text)
 
 
 def public_name(url: str) -> str:

@@ -25,6 +25,8 @@ _OPTIONS = {
     "rtsp_flags": "prefer_tcp",
     # The rate in the header is not needed, and counting frames for it delays the start.
     "fpsprobesize": "0",
+    # HLS would start three segments back, and so repeat them after every reconnection.
+    "live_start_index": "-1",
 }
 
 
@@ -48,6 +50,8 @@ def open_stream(url: str, notify: Notify, fps: float | None = None) -> Source:
 
     def connect() -> Generator[Frame, None, None]:
         with unused.pop() if unused else open_again() as container:
+            if _has_end(container):  # A broadcast that is over stays on the server, and must not pass for live.
+                raise SourceError(f"{name}: ended")
             try:
                 for frame in Decoder(container, name, notify, clock=None if timed else time.monotonic):
                     yield Frame(frame.t, frame.render, time.monotonic())

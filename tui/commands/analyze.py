@@ -14,7 +14,7 @@ from engine.native_log import native_noise_diverted
 from engine.reading import Reading
 from engine.session.folder import session_folder
 from engine.settings import Adjustments
-from tui.batch_options import batch_options
+from tui.batch_options import RecordingPath, batch_options
 from tui.log_options import sessions_option
 from tui.options import measuring_options
 from tui.progress import ProgressBar
@@ -75,7 +75,7 @@ def _analyses(
 
 
 @click.command()
-@click.argument("files", metavar="FILE...", nargs=-1, required=True, type=click.Path(path_type=Path, readable=False))
+@click.argument("files", metavar="FILE...", nargs=-1, required=True, type=RecordingPath())
 @batch_options
 @click.option("--save", is_flag=True, help="Also write a session log of each file.")
 @sessions_option

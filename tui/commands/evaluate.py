@@ -15,7 +15,7 @@ from engine.evaluation.reference import SUFFIX, Vital
 from engine.evaluation.trial import Plan, Trial, make_plan, run_trial
 from engine.native_log import native_noise_diverted
 from engine.settings import CHOICES, PRESETS, Adjustments, Settings
-from tui.batch_options import batch_options
+from tui.batch_options import RecordingPath, batch_options
 from tui.options import measuring_options
 from tui.progress import ProgressBar
 from tui.score_formats import UNITS, Row, score_lines
@@ -73,7 +73,7 @@ def _plot(path: Path, pipeline: Settings, seconds: list[Second], vital: Vital) -
 
 
 @click.command()
-@click.argument("paths", metavar="PATH...", nargs=-1, required=True, type=click.Path(path_type=Path, readable=False))
+@click.argument("paths", metavar="PATH...", nargs=-1, required=True, type=RecordingPath())
 @click.option("--methods", metavar="A,B", callback=_list_of(CHOICES["method"]), help="Compare only these methods.")
 @click.option("--presets", metavar="all|A,B", callback=_list_of(PRESETS), help="Compare presets instead of methods.")
 @click.option("--vital", type=click.Choice(["hr", "rr"]), default="hr", help="Score heart rate (hr) or breathing.")

@@ -7,7 +7,7 @@ import traceback
 from base64 import b64encode
 from contextlib import closing, suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
-from itertools import islice, pairwise
+from itertools import islice, pairwise, takewhile
 
 import numpy as np
 import pytest
@@ -136,3 +136,12 @@ def test_a_web_page_is_no_stream(serve):
 def test_an_unknown_scheme_is_refused_with_the_known_ones():
     with pytest.raises(SourceError, match=r"rtps://127.0.0.1/: .*rtsp"):
         open_source("rtps://127.0.0.1/", print)
+
+
+def test_a_recording_of_a_stream_that_ended_does_not_pass_for_live(serve):
+    place = serve(answer(), answer(Content_Length=str(len(CLIP))))
+    with closing(open_source(f"http://{place}/", print)) as source:
+        items = iter(source)
+        take_frames(items, 75)
+        after = list(takewhile(lambda item: "404" not in getattr(item, "reason", ""), islice(items, 500)))
+    assert not any(isinstance(item, Frame) for item in after)

@@ -96,3 +96,9 @@ def test_a_terminal_gets_a_progress_bar_that_is_wiped_at_the_end(trace):
     os.close(screen)
     assert b"]   0% " in drawn
     assert drawn.endswith(b"\r\x1b[K")
+
+
+def test_a_url_is_refused_without_its_password():
+    result = analyze("rtsp://ann:secret@127.0.0.1/live")
+    assert (result.exit_code, "secret" in result.output) == (2, False)
+    assert "rtsp://127.0.0.1/live: not a file" in result.stderr
