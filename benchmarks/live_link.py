@@ -18,7 +18,7 @@ from engine.simulator.scene import Person, Scene
 from engine.simulator.video import write_video
 from tests.terminal import Terminal
 
-FPS, STALL_S, WATCH_S = 30, 10, 5
+FPS, STALL_S, WATCH_S = 30, 10, 4
 VIEWS = {"waves": "1", "spectrum": "2", "trends": "3", "details": "4", "camera": "v", "camera behind compare": "c"}
 KEYS = {"m": "Method: ", "r": "Region: ", "b": "Breath: ", "f": "Waves: "}
 
@@ -40,7 +40,9 @@ def print_key_delays(terminal: Terminal) -> None:
         terminal.press(key)
         delays_ms.append(1000 * terminal.wait_for(effect))
         terminal.read(0.33)
-    print(f"key to its effect: median {statistics.median(delays_ms):.0f} ms, longest {max(delays_ms):.0f} ms")
+    print(
+        f"key to its choice being named: median {statistics.median(delays_ms):.0f} ms, longest {max(delays_ms):.0f} ms"
+    )
 
 
 def print_stall(terminal: Terminal, folder: Path) -> None:
@@ -49,6 +51,8 @@ def print_stall(terminal: Terminal, folder: Path) -> None:
     def logged_times() -> list[float]:
         return [item.t for item in Session(log, print).inputs() if isinstance(item, Sample)]
 
+    terminal.press("v")  # The view that fills the terminal's buffer soonest.
+    terminal.read(0.5)
     before_s = logged_times()[-1]
     time.sleep(STALL_S)
     during_s = logged_times()[-1] - before_s
@@ -64,9 +68,9 @@ def print_stall(terminal: Terminal, folder: Path) -> None:
 def main() -> None:
     with TemporaryDirectory() as name:
         folder, video = Path(name), Path(name) / "person.mp4"
-        write_video(Scene(Person(sway_px=6), duration_s=100), video)
+        write_video(Scene(Person(sway_px=6), duration_s=90), video)
         with started(video, "--sessions", folder) as terminal:
-            terminal.read(20)  # Until the waves fill their panes.
+            terminal.read(15)  # Until the waves nearly fill their panes.
             print("written at 80x24:")
             for view, key in VIEWS.items():
                 terminal.press(key)
@@ -76,7 +80,7 @@ def main() -> None:
             print_key_delays(terminal)
             print_stall(terminal, folder)
         with started(video, "--no-log", "--refresh", 1) as terminal:
-            terminal.read(20)
+            terminal.read(15)
             print("written with --refresh 1:")
             print_traffic(terminal, "waves")
 

@@ -98,7 +98,9 @@ class SpectrogramPane(Pane):
         if self.app.no_color:
             plot.shade(self._power(band, span_s, plot.height, plot.width), palette.heart)
             return
+        # Between the stops, a terminal of 256 colours would find only muddy ones.
+        steps = _SHADES_A_STOP if self.app.console.color_system == "truecolor" else 1
         stops = zip(palette.heat, palette.heat[1:], strict=False)
-        ramp = [blend(low, high, step / _SHADES_A_STOP) for low, high in stops for step in range(_SHADES_A_STOP)]
+        ramp = [blend(low, high, step / steps) for low, high in stops for step in range(steps)]
         amplitude = np.sqrt(np.clip(self._power(band, span_s, 2 * plot.height, plot.width), 0, 1))
         plot.picture(np.array([*ramp, palette.heat[-1]])[np.rint(amplitude * len(ramp)).astype(int)])

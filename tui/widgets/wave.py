@@ -15,7 +15,7 @@ Vital = Literal["heart", "breath"]
 _TITLES = {"heart": "Pulse", "breath": "Breath"}
 _MARKS = {"heart": "beat", "breath": "breath in"}
 # A wider pane shows more seconds, so that a beat or a breath keeps a legible width.
-_SPANS_S = {"heart": (4, 6, 8, 10, 12, 16, 20), "breath": (20, 30, 40)}
+_SPANS_S = {"heart": (4, 6, 8, 10, 12), "breath": (20, 30, 40)}
 _LEAST_CELLS_A_SECOND = {"heart": 7.5, "breath": 1.5}
 
 
