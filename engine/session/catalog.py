@@ -11,7 +11,7 @@ from typing import Any, BinaryIO, Literal
 from engine.errors import SessionError
 from engine.session.header import opened_log, read_header
 from engine.session.labels import label_path, read_label
-from engine.session.lines import SUFFIX, DamagedLineError, load_line, number_or_none, time_of
+from engine.session.lines import SUFFIX, DamagedLineError, load_line, rate_or_none, time_of
 from engine.session.lock import is_in_use
 from engine.session.totals import Totals
 
@@ -138,7 +138,7 @@ def _scan_back(tail: bytes) -> tuple[Totals | None, list[tuple[int, float | None
             if fields["type"] == "totals":
                 return Totals.from_line(fields), readings, finished
             if fields["type"] == "reading":
-                hr_bpm, rr_bpm = (number_or_none(fields.get(name)) for name in ("hr_bpm", "rr_bpm"))
+                hr_bpm, rr_bpm = (rate_or_none(fields.get(name)) for name in ("hr_bpm", "rr_bpm"))
                 readings.append((int(time_of(fields)), hr_bpm, rr_bpm))
             finished |= fields["type"] == "end"
     return None, readings, finished

@@ -12,7 +12,7 @@ from engine.frame import SourceInfo
 from engine.reading import Reading
 from engine.sample import COLUMNS, INDEX, Series
 from engine.session.encoding import LINE_SPAN_S
-from engine.session.lines import DamagedLineError, time_of, typed
+from engine.session.lines import DamagedLineError, rate_or_none, time_of, typed
 from engine.session.records import Event, Note, SettingsChange, SourceChange
 from engine.settings import Settings
 
@@ -60,6 +60,8 @@ def decode_reading(fields: dict[str, Any]) -> Reading:
     if not all(map(gt, repeat(1e9), map(abs, filter(None, compress(values, _IS_NUMBER))))):
         raise DamagedLineError("not a plausible number")
     time_of(fields)
+    rate_or_none(fields.get("hr_bpm"))
+    rate_or_none(fields.get("rr_bpm"))
     return Reading(*values)
 
 

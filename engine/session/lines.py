@@ -7,6 +7,7 @@ SUFFIX = ".jsonl"
 # The longest line that pulsetty writes, a second of samples or a long note, is a tenth of this.
 MAX_LINE_BYTES = 1_000_000
 MAX_TIME_S = 366 * 86400
+MAX_RATE_BPM = 1000
 
 _T = TypeVar("_T")
 
@@ -37,16 +38,16 @@ def typed(value: object, kind: type[_T]) -> _T:
     return value
 
 
-def number(value: Any, low: float = -1e12, high: float = 1e12) -> float:
+def number(value: Any, low: float, high: float) -> float:
     """The value, if it is a number within the bounds; NaN is not."""
     if type(value) not in (int, float) or not low <= value <= high:
         raise DamagedLineError("not a plausible number")
     return float(value)
 
 
-def number_or_none(value: object) -> float | None:
-    """As `number`, but null is allowed."""
-    return None if value is None else number(value)
+def rate_or_none(value: object) -> float | None:
+    """A heart or breathing rate, or null."""
+    return None if value is None else number(value, 0, MAX_RATE_BPM)
 
 
 def time_of(fields: dict[str, Any]) -> float:

@@ -7,7 +7,7 @@ from operator import lt
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
-from engine.errors import SettingsError
+from engine.errors import SessionError, SettingsError
 from engine.frame import Notify
 from engine.reading import Reading
 from engine.sample import Sample
@@ -61,6 +61,11 @@ class Session:
     @property
     def notes(self) -> list[Note]:
         return [event for event in self.events if isinstance(event, Note)]
+
+    def require_a_second(self) -> None:
+        """Raises SessionError for a log that ended before its first reading."""
+        if self.duration_s < 1:
+            raise SessionError(f"{self.path}: too short to measure: the session lasted less than a second")
 
     def settings_at(self, t: float) -> Settings:
         """The settings that were in force just before that time."""

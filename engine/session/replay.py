@@ -30,6 +30,7 @@ def replay(
     (another release made it, or lines are damaged), the recorded one stands, with a warning.
     """
     session = Session(path, notify)
+    session.require_a_second()
     if limit := limit_of(session, adjustments):
         notify(f"{path}: {limit}")
     readings = Replay(session, adjustments).readings()

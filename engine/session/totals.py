@@ -3,7 +3,7 @@
 from dataclasses import asdict, astuple, dataclass
 from typing import Any
 
-from engine.session.lines import MAX_TIME_S, dump_line, number, time_of
+from engine.session.lines import MAX_RATE_BPM, MAX_TIME_S, dump_line, number, time_of
 
 
 @dataclass
@@ -53,10 +53,9 @@ class Totals:
     @classmethod
     def from_line(cls, fields: dict[str, Any]) -> "Totals":
         """Raises DamagedLineError."""
-        return cls(
-            t=int(time_of(fields)),
-            hr_seconds=int(number(fields.get("hr_seconds"), 0, MAX_TIME_S)),
-            hr_sum_bpm=number(fields.get("hr_sum_bpm"), 0),
-            rr_seconds=int(number(fields.get("rr_seconds"), 0, MAX_TIME_S)),
-            rr_sum_bpm=number(fields.get("rr_sum_bpm"), 0),
-        )
+        return cls(int(time_of(fields)), *_count_and_sum(fields, "hr"), *_count_and_sum(fields, "rr"))
+
+
+def _count_and_sum(fields: dict[str, Any], vital: str) -> tuple[int, float]:
+    seconds = int(number(fields.get(f"{vital}_seconds"), 0, MAX_TIME_S))
+    return seconds, number(fields.get(f"{vital}_sum_bpm"), 0, seconds * MAX_RATE_BPM)

@@ -261,7 +261,7 @@ class ReviewScreen(Screen[bool]):
     def _heading(self) -> str:
         header = self.session.header
         parts = f"{header.started:%Y-%m-%d %H:%M}", self._label, source_in_short(header.source_name, header.source_kind)
-        return " · ".join(part for part in parts if part)
+        return " · ".join(part for part in parts if part) + ("" if self.session.finished else " (unfinished)")
 
     def _show(self) -> None:
         self._show_course()

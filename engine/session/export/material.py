@@ -27,13 +27,18 @@ class Material:
     """
 
     def __init__(self, session: Session, adjustments: Adjustments, progress: Callable[[float], None]) -> None:
-        if session.duration_s < 1:
-            raise SessionError(f"{session.path}: holds less than a second, so there is nothing to export")
+        session.require_a_second()
         self.session, self.adjustments, self._progress = session, adjustments, progress
         self.label = plain(read_label(session.path))
         self.source = plain(session.header.source_name)
         self.timeline = timeline(session.events, session.settings)
-        self.seconds = int(session.duration_s) + 1
+
+    @cached_property
+    def seconds(self) -> int:
+        """The length of whatever has a value for every instant. Raises SessionError if that would fill the memory."""
+        if self.session.duration_s > _LONGEST_DAYS * 86400:
+            raise SessionError(f"{self.session.path}: over {_LONGEST_DAYS} days long; only its readings export, as csv")
+        return int(self.session.duration_s) + 1
 
     @property
     def pipeline(self) -> str:
@@ -49,8 +54,6 @@ class Material:
 
     def signals(self) -> Signals:
         """Replays the samples, and so is to be called once, before `readings`, which it fills on the way."""
-        if self.seconds > _LONGEST_DAYS * 86400:
-            raise SessionError(f"{self.session.path}: waves and beats are exported for at most {_LONGEST_DAYS} days")
         return join_signals(self._views(), self.seconds)
 
     def rates(self, vital: Vital) -> FloatArray:

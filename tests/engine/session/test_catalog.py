@@ -45,6 +45,13 @@ def test_killed_session_is_listed_to_its_last_reading(tmp_path):
     assert (entry.state, entry.totals.t, entry.totals.hr_mean_bpm) == ("interrupted", 63, 71)
 
 
+def test_absurd_totals_give_way_to_those_before(tmp_path):
+    path = write_log(tmp_path / "a.jsonl", noise(7))
+    path.write_bytes(path.read_bytes().replace(b'"hr_sum_bpm":490.0', b'"hr_sum_bpm":490e9'))
+    assert b"490e9" in path.read_bytes()
+    assert (listed(tmp_path)[0].totals.t, listed(tmp_path)[0].totals.hr_mean_bpm) == (7, 70)
+
+
 def test_list_is_newest_first_and_names_what_it_cannot_read(tmp_path):
     write_log(tmp_path / "a.jsonl", [], started="2026-03-01T10:00:00+00:00")
     write_log(tmp_path / "b.jsonl", [], started="2026-03-01T11:00:00+02:00")

@@ -23,7 +23,7 @@ from engine.session.labels import write_label
 from engine.session.records import Note
 from engine.session.text import plain
 from engine.settings import Adjustments
-from tests.logs import FIXTURE, HOSTILE, noise, opened, write_log
+from tests.logs import FIXTURE, HOSTILE, noise, opened, reading, write_log
 
 RECORDED = opened(FIXTURE).readings
 
@@ -148,6 +148,13 @@ def test_no_beats_are_made_up_and_nothing_is_left_behind(unmeasured, tmp_path):
     with pytest.raises(SessionError, match="no beats"):
         exported(unmeasured, "beats", tmp_path / "out.txt")
     assert list(tmp_path.iterdir()) == [unmeasured]
+
+
+@pytest.mark.parametrize("form", ["edf", "bids", "png"])
+def test_log_that_claims_months_is_refused_before_it_fills_the_memory(tmp_path, form):
+    log = write_log(tmp_path / "a.jsonl", [*noise(2), reading(20_000_000), reading(20_000_001)])
+    with pytest.raises(SessionError, match="over 7 days"):
+        exported(log, form, tmp_path / "out")
 
 
 def heart_coloured_rows(path):

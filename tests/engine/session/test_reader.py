@@ -113,6 +113,12 @@ def test_reading_with_an_absurd_time_does_not_stretch_the_session(log, place):
     assert len(warnings) == 1
 
 
+@pytest.mark.parametrize("hr_bpm", [-70, 1e8, float("nan"), "70"])
+def test_reading_with_an_absurd_rate_is_skipped(log, hr_bpm):
+    edit(log, lambda lines: of_type(lines, "reading")[2].update(hr_bpm=hr_bpm))
+    assert [r.t for r in read_whole(log)[0].readings] == [1, 2, 4, 5, 6, 7, 8]
+
+
 def test_many_damaged_lines_give_few_warnings(log):
     log.write_bytes(log.read_bytes() + b"junk\n" * 1000)
     assert len(read_whole(log)[2]) < 10

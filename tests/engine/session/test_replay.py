@@ -4,6 +4,7 @@ from itertools import islice
 import numpy as np
 import pytest
 
+from engine.errors import SessionError
 from engine.monitor import Monitor
 from engine.reading import Reading
 from engine.sample import Flag, Sample
@@ -83,6 +84,11 @@ def test_leap_of_months_does_not_hang(tmp_path):
     later = [Sample.rounded(sample.t + 20_000_000, sample.flags, sample.values) for sample in SAMPLES[:40]]
     readings = replay(write_log(tmp_path / "a.jsonl", SAMPLES[:40] + later), Adjustments(), pytest.fail)
     assert [reading.t for reading in islice(readings, 100)] == [1, 2, 20_000_001, 20_000_002]
+
+
+def test_log_without_a_second_is_too_short(tmp_path):
+    with pytest.raises(SessionError, match=r"a.jsonl: too short"):
+        next(replay(write_log(tmp_path / "a.jsonl", SAMPLES[:5]), Adjustments(), pytest.fail))
 
 
 def test_what_needs_pictures_is_said():

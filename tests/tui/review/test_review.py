@@ -3,6 +3,7 @@
 import asyncio
 import shutil
 from contextlib import asynccontextmanager
+from itertools import repeat
 
 import pytest
 
@@ -166,9 +167,7 @@ async def test_playing_runs_to_the_end_and_stops(log):
 async def test_keys_re_analyse_beside_the_recording_and_leave_the_log_alone(log):
     async with reviewing(log.parent, log) as pilot:
         screen = pilot.app.screen
-        await pilot.press("home", "m", "r", "b")
-        assert "█" in line_with(pilot, "│ re-analysed") or "░" in line_with(pilot, "│ re-analysed")
-        await press(pilot)
+        await press(pilot, "home", "m", "r", "b")
         anew = screen.reanalysed.readings
         assert {(r.method, r.roi, r.breath) for r in anew} == {("green", "forehead", "flow")}
         assert [r.t for r in anew] == list(range(1, 65))
@@ -183,15 +182,18 @@ async def test_keys_re_analyse_beside_the_recording_and_leave_the_log_alone(log)
     assert log.read_bytes() == FIXTURE.read_bytes()
 
 
-async def test_leaving_during_a_re_analysis_ends_it(log):
+async def test_re_analysis_shows_its_progress_while_keys_work_and_ends_on_leaving(log, monkeypatch):
+    monkeypatch.setattr("tui.screens.review.Replay.readings", lambda _: map(reading, repeat(32)))
+    monkeypatch.setattr("tui.screens.review._PROGRESS_EVERY_S", 0.001)
+    monkeypatch.setattr("tui.screens.review.Playhead.at", lambda *_: None)
     app = ReviewApp(log.parent, log, Adjustments(preset="pos-fusion"))
-    async with app.run_test() as pilot:
-        while not isinstance(app.screen, ReviewScreen):
-            await pilot.pause()
-        screen = app.screen
-        await press(pilot, "q")
-    assert app.return_code == 0
-    assert screen.progress is not None
+    async with app.run_test() as pilot, asyncio.timeout(60):
+        while "░  50%" not in shown(pilot):
+            await pilot.pause(0.01)
+        await pilot.press("home")
+        assert "0:00 of 1:04" in shown(pilot)
+        await press(pilot, "escape")
+        assert "1 of 1" in shown(pilot)
 
 
 async def test_guesses_hostile_text_and_damage_never_reach_the_screen_as_such(tmp_path):
