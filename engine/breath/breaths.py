@@ -10,11 +10,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from engine.arrays import FloatArray, IntArray
+from engine.arrays import FloatArray
 from engine.breath.bands import Band, band_passed, strong_rates_bpm, wave_of
 from engine.breath.motion import RATE_HZ, known, quantile
 from engine.breath.signals import Form
-from engine.signals import peak_position
 
 SPAN_S = 30.0
 
@@ -28,13 +27,15 @@ _ODD_LENGTH = math.log(1.4)
 _UNKNOWN_UNEVENNESS = 0.15
 # Slow breaths are too few in 30 s to tell from chance, so at least this many are compared.
 _COMPARED_BREATHS = 8
+# A count vouches for nothing once its last whole breath is this old, in seconds and in breaths.
+_STALE_S, _STALE_BREATHS = 11.0, 2.6
 # Breathing has stopped when the wave keeps within a share of its range for some seconds, and some breaths.
 _STOPPED_SHARE, _STOPPED_S, _STOPPED_BREATHS = 0.22, 7.0, 1.2
 
 
 @dataclass(frozen=True, eq=False)
 class Breaths:
-    """`rate_bpm` is the mean of the undisturbed breaths of the last 30 s, or the spectrum's guess without one."""
+    """`rate_bpm` is the mean of the undisturbed breaths of the last 30 s, or a rough guess without one."""
 
     rate_bpm: float
     band: Band
@@ -55,22 +56,32 @@ def bands_to_try(velocity: FloatArray) -> Iterator[Band]:
         yield _NARROW[0] * rate_bpm, _NARROW[1] * rate_bpm
 
 
-def _crests(wave: FloatArray, smallest: float) -> IntArray:
-    """The places that the wave rises to and falls from by a breath's swing."""
+def _crests(wave: FloatArray, smallest: float) -> FloatArray:
+    """The places that the wave rises to and falls from by a breath's swing.
+
+    Each is the centre of gravity of its hump, since the highest point of a flat top is a matter of chance.
+    """
     rising = np.diff(wave) > 0
     turns = np.concatenate(([0], np.flatnonzero(rising[1:] != rising[:-1]) + 1, [len(wave) - 1]))
     swing = max(_SWING_SHARE * quantile(np.abs(np.diff(wave[turns])), 0.75), smallest)
     heights = wave[turns].tolist()
-    crests, extreme, breathing_in = [], 0, False
+    extremes, extreme, breathing_in = [], 0, False
     for turn, height in enumerate(heights):
         onward = height - heights[extreme] if breathing_in else heights[extreme] - height
         if onward < -swing:
-            if breathing_in:
-                crests.append(extreme)
+            extremes.append(extreme)
             extreme, breathing_in = turn, not breathing_in
         elif onward > 0:
             extreme = turn
-    return np.asarray(turns[np.array(crests, int)])
+    places = turns[[*extremes, extreme]]
+    troughs = places[::2]
+    if len(troughs) < 2:
+        return np.empty(0)
+    tops, breaths = wave[places[1:-1:2]], np.arange(troughs[0], troughs[-1])
+    feet = np.maximum(wave[troughs[:-1]], wave[troughs[1:]])
+    humps = np.maximum(wave[breaths] - np.repeat((tops + feet) / 2, np.diff(troughs)), 0)
+    starts = troughs[:-1] - troughs[0]
+    return np.asarray(np.add.reduceat(humps * breaths, starts) / np.add.reduceat(humps, starts))
 
 
 def _likeness(t: FloatArray, velocity: FloatArray, marks_s: FloatArray, start_s: float) -> tuple[float, float]:
@@ -94,8 +105,8 @@ def find_breaths(t: FloatArray, form: Form, band: Band) -> Breaths:
     """`t` is Motion's grid."""
     unknown, wave = np.isnan(form.velocity), wave_of(form.velocity, band)
     reach = quantile(wave, 0.95) - quantile(wave, 0.05)
-    crests = _crests(wave, form.smallest)
-    marks_s = t[0] + np.array([peak_position(wave, crest) for crest in crests.tolist()]) / RATE_HZ
+    places = _crests(wave, form.smallest)
+    crests, marks_s = places.astype(int), t[0] + places / RATE_HZ
     lengths_s = np.diff(marks_s)
     usual_s = quantile(lengths_s, 0.5) if len(lengths_s) else 60 / math.sqrt(band[0] * band[1])
     pause_s = max(_STOPPED_S, _STOPPED_BREATHS * usual_s)
@@ -114,11 +125,10 @@ def find_breaths(t: FloatArray, form: Form, band: Band) -> Breaths:
         return breaths
     counted = whole[marks_s[whole] >= t[-1] - SPAN_S]
     counted_s = lengths_s[counted if len(counted) >= 2 else whole[-2:]]
-    start_s = t[-1] - max(SPAN_S, _COMPARED_BREATHS * usual_s)
-    if first:
-        start_s = max(start_s, marks_s[first] - usual_s / 2)
+    breaths = replace(breaths, rate_bpm=60 / float(counted_s.mean()))
+    if t[-1] - marks_s[whole[-1] + 1] > max(_STALE_S, _STALE_BREATHS * usual_s):
+        return breaths
+    start_s = max(t[-1] - max(SPAN_S, _COMPARED_BREATHS * usual_s), marks_s[first] - usual_s)
     likeness, compared = _likeness(t, form.velocity, marks_s[first:], start_s)
     unevenness = math.sqrt(np.log(counted_s).var() + _UNKNOWN_UNEVENNESS**2 / len(counted_s))
-    return replace(
-        breaths, rate_bpm=60 / float(counted_s.mean()), likeness=likeness, compared=compared, unevenness=unevenness
-    )
+    return replace(breaths, likeness=likeness, compared=compared, unevenness=unevenness)

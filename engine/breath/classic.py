@@ -16,7 +16,7 @@ def _band_passed(wave: FloatArray, band_hz: tuple[float, float], order: int) -> 
 def _breath_lengths_s(filtered: FloatArray) -> FloatArray:
     from scipy.signal import find_peaks
 
-    return np.diff(find_peaks(filtered, prominence=filtered.std())[0]) / RATE_HZ
+    return np.diff(find_peaks(filtered, prominence=filtered.std())[0] / RATE_HZ)
 
 
 def peaks_rate_bpm(wave: FloatArray) -> float | None:

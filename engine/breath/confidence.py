@@ -12,12 +12,13 @@ LIKELY = math.log(0.8 / 0.2)
 SECOND_TRY = -0.5
 # Where no pulse is found, what moves is less surely a person at rest.
 WITHOUT_PULSE = -0.7
+RESTLESS = -1.0
 
 # The other forms are more often something else that looks like breathing.
 _PRIORS = {
     "flow": 0.0,
     "flow under head": 0.0,
-    "chest": -0.7,
+    "chest": -0.2,
     "head": -0.7,
     "pulse pace": -1.5,
     "pulse baseline": -1.5,

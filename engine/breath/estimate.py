@@ -7,9 +7,9 @@ import numpy as np
 
 from engine.arrays import FloatArray
 from engine.breath import signals
-from engine.breath.bands import Band, wave_of
+from engine.breath.bands import RATE_LIMITS_BPM, Band, wave_of
 from engine.breath.breaths import SPAN_S, Breaths, bands_to_try, find_breaths
-from engine.breath.confidence import HOPELESS, LIKELY, SECOND_TRY, WITHOUT_PULSE, chance, log_odds
+from engine.breath.confidence import HOPELESS, LIKELY, RESTLESS, SECOND_TRY, WITHOUT_PULSE, chance, log_odds
 from engine.breath.motion import RATE_HZ, Motion, known
 from engine.breath.parts import BREATH_ESTIMATORS, BREATH_SIGNALS, Signal
 from engine.reading import BreathStatus, Wave
@@ -48,10 +48,10 @@ class _Opinion:
     odds: float
 
 
-def _opinion(signal: Signal, motion: Motion) -> _Opinion | None:
-    """The first count that convinces, or else the best; None if the signal is not measured."""
+def _opinion(signal: Signal, motion: Motion, persist: bool) -> _Opinion | None:
+    """The first count that convinces, or else the best; None if nothing is measured. `persist` tries every band."""
     opinions = []
-    prior = 0.0 if len(motion.pulse.t) else WITHOUT_PULSE
+    prior = (0 if len(motion.pulse.t) else WITHOUT_PULSE) + (RESTLESS if motion.restless else 0)
     for form in signal(motion):
         for attempt, band in enumerate(bands_to_try(form.velocity)):
             breaths = find_breaths(motion.t, form, band)
@@ -59,8 +59,7 @@ def _opinion(signal: Signal, motion: Motion) -> _Opinion | None:
             opinions.append(_Opinion(signal, form, breaths, breaths.rate_bpm, odds))
             if odds >= LIKELY:
                 return opinions[-1]
-            # Only the shoulders are clean enough for a second try to find more breathing than noise.
-            if breaths.stopped or signal is not signals.flow:
+            if breaths.stopped or not persist:
                 break
     return max(reversed(opinions), key=lambda opinion: opinion.odds, default=None)
 
@@ -83,7 +82,7 @@ def _weighed(leader: _Opinion, opinions: list[_Opinion]) -> _Opinion:
 def _fused(chosen: tuple[Signal, ...], motion: Motion) -> _Opinion | None:
     opinions: list[_Opinion] = []
     for signal in chosen:
-        if (opinion := _opinion(signal, motion)) is not None:
+        if (opinion := _opinion(signal, motion, persist=not opinions)) is not None:
             # Shoulders that are seen to rest outweigh the others: a head can nod, and a pulse sway, on held breath.
             if not opinions and (opinion.odds >= LIKELY or (signal is signals.flow and opinion.breaths.stopped)):
                 return opinion
@@ -102,12 +101,13 @@ def _by_estimator(opinion: _Opinion, estimator: str) -> _Opinion:
     return replace(opinion, rate_bpm=rate_bpm or opinion.rate_bpm, odds=odds)
 
 
-def _status(opinion: _Opinion, seen_s: float) -> BreathStatus:
+def _status(opinion: _Opinion, motion: Motion, seen_s: float) -> BreathStatus:
     if seen_s < _WARM_UP_S and opinion.odds < LIKELY:
         return "warming_up"
     if opinion.breaths.stopped:
         return "no_breathing"
-    return "motion" if opinion.odds < 0 and opinion.breaths.disturbed > _RESTLESS_SHARE else "ok"
+    disturbed = opinion.odds < LIKELY / 4 and (opinion.breaths.disturbed > _RESTLESS_SHARE or motion.restless)
+    return "motion" if disturbed else "ok"
 
 
 def _seen_s(series: Series, now_s: float) -> float:
@@ -128,9 +128,9 @@ def estimate_breathing(series: Series, now_s: float, pulse: Wave, signal: str, e
     opinion = _by_estimator(opinion, estimator)
     if seen_s < _EARLIEST_S or (opinion.odds > 0 and signals.could_be_a_picture(motion)):
         opinion = replace(opinion, odds=HOPELESS)
-    status = _status(opinion, seen_s)
+    status = _status(opinion, motion, seen_s)
     return Breathing(
-        guess_bpm=opinion.rate_bpm,
+        guess_bpm=float(np.clip(opinion.rate_bpm, *RATE_LIMITS_BPM)),
         confidence=chance(opinion.odds),
         status=status,
         warm_up=warm_up if status == "warming_up" else 1.0,

@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from engine.arrays import FloatArray
+from engine.arrays import BoolArray, FloatArray
 from engine.reading import Wave
 from engine.sample import Flag, Series
 
@@ -22,6 +22,7 @@ _FAR_ONE_WAY, _FAR_AND_BACK = 1.5, 4.0
 # The usual breath is one that is matched this often, which the slowest breathing does and fidgeting does not.
 _USUAL_EVERY_S = 15.0
 _SLOWEST_BREATH_S = 12.0
+_RESTLESS_WIDTHS = 0.04
 _BURST_MARGIN = np.ones(5)
 _HALF_SECOND = np.hanning(7)[1:-1] / np.hanning(7).sum()
 
@@ -31,12 +32,8 @@ def known(velocity: FloatArray) -> FloatArray:
     return np.where(np.isnan(velocity), 0.0, velocity)
 
 
-def _convolved(values: FloatArray, kernel: FloatArray) -> FloatArray:
-    return np.convolve(values, kernel)[len(kernel) // 2 :][: len(values)]
-
-
 def smoothed(velocity: FloatArray) -> FloatArray:
-    return _convolved(known(velocity), _HALF_SECOND)
+    return np.correlate(known(velocity), _HALF_SECOND, "same")
 
 
 def quantile(values: FloatArray, share: float) -> float:
@@ -45,10 +42,12 @@ def quantile(values: FloatArray, share: float) -> float:
     return float(np.partition(values, rank)[rank])
 
 
-def _without_bursts(velocity: FloatArray) -> FloatArray:
+def _without_bursts(velocity: FloatArray, gesturing: BoolArray | None = None) -> FloatArray:
+    """While `gesturing`, a movement that comes back is not given the benefit of the doubt."""
     smooth, measured = smoothed(velocity), ~np.isnan(velocity)
     # A stroke lasts for as long as the movement keeps its direction.
-    starts = np.flatnonzero(np.diff(smooth > 0, prepend=smooth[0] <= 0))
+    rising = smooth > 0
+    starts = np.concatenate(([True], rising[1:] != rising[:-1])).nonzero()[0]
     rank = max(3, round(2 * np.count_nonzero(measured) / RATE_HZ / _USUAL_EVERY_S))
     if len(starts) <= rank:
         return velocity
@@ -64,9 +63,10 @@ def _without_bursts(velocity: FloatArray) -> FloatArray:
         before = level[max(0, start - round(_SLOWEST_BREATH_S * RATE_HZ)) : start + 1]
         came_back = before.min() - usual / 2 < level[end - 1] < before.max() + usual / 2
         goes_back = max(beside[stroke], beside[stroke + 2]) > travel[stroke] / 2
-        bursts[start:end] = not (came_back or goes_back) or travel[stroke] > _FAR_AND_BACK * usual
+        sighs = (came_back or goes_back) and (gesturing is None or not gesturing[start:end].any())
+        bursts[start:end] = not sighs or travel[stroke] > _FAR_AND_BACK * usual
     bursts &= speed > _FAST * quantile(speed[measured], 0.75)
-    return np.where(_convolved(bursts.astype(float), _BURST_MARGIN) > 0, np.nan, velocity)
+    return np.where(np.correlate(bursts, _BURST_MARGIN, "same") > 0, np.nan, velocity)
 
 
 class Motion:
@@ -75,7 +75,9 @@ class Motion:
     def __init__(self, series: Series, now_s: float, pulse: Wave) -> None:
         self.pulse = pulse
         self._series = series
-        self.t = np.arange(math.ceil(series.t[0] * RATE_HZ), math.floor(now_s * RATE_HZ) + 1) / RATE_HZ
+        self._layouts = np.cumsum(series.flags & Flag.REDRAWN.value)
+        self._edges = np.arange(math.ceil(series.t[0] * RATE_HZ) - 2, math.floor(now_s * RATE_HZ) + 1) / RATE_HZ
+        self.t = self._edges[2:]
         self._velocities: dict[str, FloatArray] = {}
 
     def __getitem__(self, column: str) -> FloatArray:
@@ -86,29 +88,39 @@ class Motion:
     @cached_property
     def shoulders(self) -> FloatArray:
         """The mean rise of both, or that of one while a hand passes over the other."""
-        left, right = self["flow_left"], self["flow_right"]
+        # A hand upsets the chest's colour far more than a deep breath does.
+        gesturing = np.isnan(self["chest"]) if self.measured("chest") else None
+        left, right = (_without_bursts(self._velocity(column), gesturing) for column in ("flow_left", "flow_right"))
         return np.where(np.isnan(left), right, np.where(np.isnan(right), left, (left + right) / 2))
 
     def measured(self, column: str) -> bool:
         """Whether a column has a value in the last two seconds."""
         return bool(np.isfinite(self._series.since(self.t[-1] - 2)[column]).any())
 
+    @cached_property
+    def restless(self) -> bool:
+        """Whether the head has lately moved far more than breathing moves it."""
+        lately = self._series.since(self.t[-1] - _SLOWEST_BREATH_S)
+        seen = np.isfinite(lately["head_size"])
+        spread = np.hypot(lately["head_x"][seen].std(), lately["head_y"][seen].std()) if seen.any() else 0
+        return bool(seen.any() and spread > _RESTLESS_WIDTHS * lately["head_size"][seen].mean())
+
     def velocity_of(self, t: FloatArray, values: FloatArray) -> FloatArray:
         """For a signal that is no column; NaN outside its own times."""
         return _without_bursts(np.diff(np.interp(self.t, t, values, np.nan, np.nan), prepend=np.nan))
 
     def _velocity(self, column: str) -> FloatArray:
-        measured = np.isfinite(self._series[column])
-        t, values = self._series.t[measured], self._series[column][measured]
-        if len(t) < 2:
+        values = self._series[column]
+        measured = np.isfinite(values).nonzero()[0]
+        if len(measured) < 2:
             return np.full(len(self.t), np.nan)
-        spans = np.diff(t)
-        gaps = spans > _LONGEST_GAP_S
-        redrawn = np.diff(np.cumsum(self._series.flags & Flag.REDRAWN.value)[measured]) > 0
-        level = np.cumsum(np.where(gaps | redrawn, 0.0, np.diff(values)))
+        t, values, layouts = self._series.t[measured], values[measured], self._layouts[measured]
+        spans, changes = t[1:] - t[:-1], values[1:] - values[:-1]
+        gaps = (spans > _LONGEST_GAP_S).nonzero()[0]
+        changes[gaps] = changes[layouts[1:] != layouts[:-1]] = 0
         # The mean over each step of the grid, rather than a value picked from it, lets no fast tremor alias.
-        area = np.concatenate(([0.0], np.cumsum(level * spans)))
-        edges = np.concatenate((self.t[0] - np.array((2, 1)) / RATE_HZ, self.t))
-        velocity: FloatArray = np.diff(np.interp(edges, t, area, np.nan, np.nan), 2) * RATE_HZ
-        velocity[np.append(gaps, False)[np.searchsorted(t, self.t) - 1]] = np.nan
+        area = np.interp(self._edges, t[1:], (changes.cumsum() * spans).cumsum(), np.nan, np.nan)
+        velocity: FloatArray = (area[2:] - 2 * area[1:-1] + area[:-2]) * RATE_HZ
+        for gap in gaps:
+            velocity[slice(*self.t.searchsorted(t[gap : gap + 2]))] = np.nan
         return velocity

@@ -6,13 +6,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.arrays import FloatArray
-from engine.breath.bands import spectrum
-from engine.breath.motion import Motion, known, smoothed
+from engine.breath.bands import RATE_LIMITS_BPM, spectrum, wave_of
+from engine.breath.motion import RATE_HZ, Motion, known, smoothed
 
 # Flow's own noise stays under a third of this, even in poor light.
 _SMALLEST_BREATH_PX = 0.05
 _SMALLEST_BREATH_LEVELS = 0.02
 _FEWEST_BEATS = 8
+# Sway may happen to cancel some of a breath, so taking it out may enlarge the movement by this much.
+_MOST_ADDED = 1.5
+_LATELY = slice(-round(7 * RATE_HZ), None)
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +68,8 @@ def flow(motion: Motion) -> list[Form]:
         rest = motion.shoulders + min(share, 1) * motion["head_y"]
         power = spectrum(rest)
         peak = np.argmax(power)
-        if power[peak] < 1.3 * spectrum(motion.shoulders)[peak]:
+        added_lately = _paired(motion.shoulders[_LATELY], rest[_LATELY])[0] > _MOST_ADDED
+        if power[peak] < _MOST_ADDED**2 * spectrum(motion.shoulders)[peak] and not added_lately:
             return [Form("flow under head", rest, plain.smallest), plain]
     return [plain]
 
@@ -106,10 +110,10 @@ def pulse(motion: Motion) -> list[Form]:
 
 
 def could_be_a_picture(motion: Motion) -> bool:
-    """Whether all that moves is one rigid thing without a pulse, as a photograph in an unsteady hand is."""
+    """Whether there is no pulse, and the shoulders do not move or move only as one with the head."""
     if len(motion.pulse.t) or not motion.measured("head_y"):
         return False
-    if np.isnan(motion.shoulders).all():
+    if wave_of(motion.shoulders, RATE_LIMITS_BPM).std() < _SMALLEST_BREATH_PX / 3:
         return True
     size, correlation = _paired(motion.shoulders, -motion["head_y"])
     return correlation > 0.9 and 0.75 < size < 1.33

@@ -25,7 +25,7 @@ _ROOM_TO_RISE_PX = 16
 
 def shaken(shake: Swing, t: float) -> FloatArray:
     """Pixels right and down: a shake runs along a slant, so that it shows on both axes."""
-    return shake.at(t) * np.array((0.6, 0.8))
+    return np.array((0.6 * shake.at(t), 0.8 * shake.at(t)))
 
 
 class Actor:

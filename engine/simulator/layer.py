@@ -10,7 +10,7 @@ from engine.arrays import FloatArray, Image
 from engine.simulator.sprite import CLEAR, Sprite, fixed_point
 from engine.vision.opencv import cv2
 
-Colour = Sequence[float] | FloatArray
+Colour = Sequence[float] | Image
 Points = Sequence[tuple[float, float]] | FloatArray
 
 _SUBPIXEL_BITS = 4

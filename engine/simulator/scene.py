@@ -100,7 +100,7 @@ class Person:
         limits: dict[str, tuple[float, float]] = {
             "size": (0.05, 0.8),
             "x": (0, 1),
-            "y": (0, 1),
+            "y": (-1, 1),
             "skin_tone": (0, 1),
             "hr_bpm": (0, 300),
             "pulse_strength": (0, 0.1),
@@ -114,6 +114,8 @@ class Person:
             "sway_px": (0, 100),
         }
         _check(self, limits)
+        if not all(abs(right) <= 4096 >= abs(down) and t >= 0 for t, right, down in self.shifts):
+            raise SettingsError("shifts must be at a time from 0 on, and by at most 4096 pixels")
         _check_steps("hr_steps", self.hr_steps, *limits["hr_bpm"])
         _check_steps("rr_steps", self.rr_steps, *limits["rr_bpm"])
 

@@ -34,7 +34,7 @@ class SimulatedSource:
     def __init__(self, scene: Scene) -> None:
         self.scene = scene
         second, self._first = (
-            person and Actor(person, scene.width, scene.height, np.random.default_rng((scene.seed, stream)))
+            Actor(person, scene.width, scene.height, np.random.default_rng((scene.seed, stream))) if person else None
             for person, stream in ((scene.second, 4), (scene.person, 3))
         )
         actors = [actor for actor in (second, self._first) if actor]

@@ -63,13 +63,17 @@ class Patches:
             self._latest[mine] = self._features[mine] + shifts[patch]
         self._most_held = max(self._most_held, int(held.sum()))
         self.worn = bool(held.sum() < 0.7 * self._most_held or np.any(np.abs(shifts) > _RENEW_AFTER_PX))
-        return shifts * self._shrink
+        shifts *= self._shrink
+        return shifts
 
     def _view(self, rgb: Image) -> Image:
         (x0, y0), (x1, y1) = self._origin * self._shrink, self._end * self._shrink
         grey = cv2.cvtColor(rgb[y0:y1, x0:x1], cv2.COLOR_RGB2GRAY)
-        for _ in range(self._halvings):
+        for _ in range(self._halvings - 1):
             grey = cv2.resize(grey, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA)
+        if self._halvings:
+            # This one also blurs: flow overrates the movement of a weave that is as fine as the pixels.
+            grey = cv2.pyrDown(grey)
         return cv2.convertScaleAbs(grey, alpha=_FLOW_LEVEL / max(cv2.mean(grey)[0], 1.0))
 
     def _choose_features(self, rectangles: FloatArray, least_slopes: FloatArray) -> None:

@@ -7,8 +7,9 @@ from typing import Any
 import click
 
 from engine.errors import SourceError
+from engine.session.text import plain
 from engine.simulator.scene import FACES, Person, Recording, Scene, Swing
-from tui.progress import ProgressBar, printable
+from tui.progress import ProgressBar
 
 
 class _Numbers(click.ParamType[tuple[float, ...]]):
@@ -95,4 +96,4 @@ def command(out: Path, force: bool, **given: Any) -> None:
     with ProgressBar() as bar:
         write_video(scene, out, lambda share: bar.show(out.name, share))
     for path in paths:
-        click.echo(printable(str(path)))
+        click.echo(plain(str(path)))

@@ -1,0 +1,72 @@
+"""How often the four breathing signals agree on real videos, which have no breathing sensor to score against."""
+
+import argparse
+from itertools import combinations
+from pathlib import Path
+
+import numpy as np
+
+from engine.analysis import samples_in
+from engine.monitor import Monitor
+from engine.native_log import native_noise_diverted
+from engine.reading import Wave
+from engine.sample import Sample
+from engine.settings import Settings
+
+SIGNALS = ("auto", "flow", "chest", "head", "pulse")
+FROM_S = 15
+
+
+def read(samples: list[Sample], signal: str) -> tuple[np.ndarray, Wave]:
+    """Rows of guess and shown rate, NaN where there is none, and the last wave."""
+    monitor = Monitor(Settings(breath=signal))
+    readings = [reading for sample in samples for reading in monitor.push(sample) if reading.t >= FROM_S]
+    return np.array([(reading.rr_guess_bpm, reading.rr_bpm) for reading in readings], float), monitor.waves().breath
+
+
+def agreement(one: np.ndarray, other: np.ndarray) -> str:
+    gaps = np.abs(one - other)
+    gaps = gaps[np.isfinite(gaps)]
+    return f"{np.mean(gaps <= 2):.0%} of {len(gaps)} s" if len(gaps) else "never both"
+
+
+def plot(waves: dict[str, dict[str, Wave]], path: Path) -> None:
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(16, 2.2 * len(waves)), layout="constrained")
+    for axes, (name, by_signal) in zip(figure.subplots(len(waves), squeeze=False)[:, 0], waves.items(), strict=True):
+        for row, signal in enumerate(SIGNALS[1:]):
+            if len((wave := by_signal[signal]).t):
+                axes.plot(wave.t, wave.filtered / (5 * wave.filtered.std()) - row, f"C{row}")
+        axes.set_yticks(-np.arange(len(SIGNALS) - 1), SIGNALS[1:])
+        axes.set_title(name, loc="left")
+    figure.savefig(path)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("videos", nargs="*", type=Path, help="default: those of ../shared/data/ubfc")
+    parser.add_argument("--plot", type=Path, help="draw every video's waves to this picture")
+    given = parser.parse_args()
+    videos = given.videos or sorted(Path(__file__).resolve().parents[2].glob("shared/data/ubfc/*/vid.mp4"))
+    if not videos:
+        parser.error("no videos")
+    rates, waves = {signal: [] for signal in SIGNALS}, {}
+    for video in videos:
+        with native_noise_diverted(), samples_in(video, Settings(), print) as (_, stream):
+            samples = list(stream)
+        for signal in SIGNALS:
+            rows, waves.setdefault(str(video), {})[signal] = read(samples, signal)
+            rates[signal].append(rows)
+    pooled = {signal: np.vstack(rows).T for signal, rows in rates.items()}
+    for signal, (_, shown) in pooled.items():
+        print(f"{signal}: shown in {np.isfinite(shown).mean():.0%} of {len(shown)} s")
+    for one, other in combinations(SIGNALS[1:], 2):
+        guesses, shown = map(agreement, pooled[one], pooled[other])
+        print(f"{one} and {other} within 2 a minute: guesses {guesses}, shown {shown}")
+    if given.plot:
+        plot(waves, given.plot)
+
+
+if __name__ == "__main__":
+    main()

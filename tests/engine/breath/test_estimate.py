@@ -1,0 +1,154 @@
+"""The estimator on made-up samples, where the wave is known exactly."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from engine.breath.estimate import Breathing, breath_wave, estimate_breathing
+from engine.breath.parts import BREATH_ESTIMATORS, BREATH_SIGNALS
+from engine.gate import BREATH_GATE
+from engine.reading import Wave
+from engine.sample import COLUMNS, INDEX, Flag, Series
+
+T = np.arange(0, 60, 0.1)
+# A trusted pulse with too few beats to be a signal itself.
+ALIVE = Wave(t=np.arange(3.0))
+
+
+def breathing(rate_bpm, t=T):
+    return 0.25 * np.sin(2 * np.pi * rate_bpm / 60 * t)
+
+
+def series_of(t=T, flags=None, **columns):
+    values = np.full((len(t), len(COLUMNS)), np.nan)
+    noise = np.random.default_rng(0)
+    for name, column in columns.items():
+        values[:, INDEX[name]] = column + noise.normal(0, 0.005, len(t))
+    return Series(t, np.zeros(len(t), int) if flags is None else flags, values)
+
+
+def shoulders(rise, t=T, **others):
+    return series_of(t, flow_left=rise, flow_right=rise, **others)
+
+
+def estimate(series, signal="auto", estimator="track", pulse=ALIVE):
+    return estimate_breathing(series, float(series.t[-1]) if len(series) else 0, pulse, signal, estimator)
+
+
+def shown(result):
+    return result.guess_bpm if result.status == "ok" and BREATH_GATE.passes(result.confidence, False) else None
+
+
+@pytest.mark.parametrize("rate_bpm", [5, 9, 17, 31, 45])
+def test_steady_breathing_is_read_across_the_range(rate_bpm):
+    assert shown(estimate(shoulders(breathing(rate_bpm)))) == pytest.approx(rate_bpm, abs=0.2)
+
+
+@pytest.mark.parametrize("rate_bpm", [2.5, 55, 72, 130])
+def test_rhythm_outside_the_range_shows_no_rate(rate_bpm):
+    assert shown(estimate(shoulders(4 * breathing(rate_bpm)))) is None
+
+
+@pytest.mark.parametrize("estimator", BREATH_ESTIMATORS)
+def test_every_estimator_reads_a_clean_wave(estimator):
+    assert shown(estimate(shoulders(breathing(13)), estimator=estimator)) == pytest.approx(13, abs=0.5)
+
+
+def test_classic_estimator_is_withheld_where_it_differs_from_the_count():
+    # The last three breaths come at 24 a minute, while the last 30 s average about 19.
+    phase = np.where(T < 49, 16 * T, 16 * 49 + 24 * (T - 49)) / 60
+    result = estimate(shoulders(np.sin(2 * np.pi * phase)), estimator="peaks")
+    assert result.guess_bpm == pytest.approx(24, abs=1.5)
+    assert shown(result) is None
+
+
+def test_uneven_breaths_give_their_mean_rate():
+    crests_s = np.cumsum(np.resize([3.0, 4.4, 3.4, 5.0, 3.8], 20)) - 5
+    result = estimate(shoulders(np.cos(2 * np.pi * np.interp(T, crests_s, np.arange(20)))))
+    recent_s = crests_s[(crests_s > 30) & (crests_s < 59)]
+    assert result.guess_bpm == pytest.approx(60 / np.diff(recent_s).mean(), abs=0.3)
+
+
+def test_second_harmonic_does_not_double_the_rate():
+    rise = breathing(10) + 0.4 * breathing(20, T + 0.75)
+    assert shown(estimate(shoulders(rise))) == pytest.approx(10, abs=0.3)
+
+
+def test_uneven_frame_times_and_a_gap_leave_the_rate():
+    t = np.cumsum(np.random.default_rng(1).uniform(0.05, 0.35, 280))
+    t = t[(t < 40) | (t > 43)]
+    assert shown(estimate(shoulders(breathing(18, t), t))) == pytest.approx(18, abs=0.3)
+
+
+def test_redrawn_regions_leave_no_step_in_the_wave():
+    flags = np.where(np.arange(len(T)) == 450, Flag.REDRAWN, 0)
+    series = series_of(flags=flags, head_y=200 - breathing(15) + 0.4 * (T >= 45))
+    wave = breath_wave(series, ALIVE, estimate(series))
+    assert np.abs(wave.raw - breathing(15, wave.t - 0.05)).max() < 0.1
+
+
+def test_one_covered_shoulder_leaves_the_other():
+    left = np.where((T > 35) & (T < 55), np.nan, breathing(12))
+    assert shown(estimate(series_of(flow_left=left, flow_right=breathing(12)))) == pytest.approx(12, abs=0.2)
+
+
+def test_body_that_rocks_with_the_head_is_not_taken_for_breathing():
+    rocking = 3 * breathing(9)
+    series = shoulders(breathing(19) + rocking, head_y=-0.4 * breathing(19) - rocking)
+    assert shown(estimate(series)) == pytest.approx(19, abs=0.3)
+
+
+def test_sideways_sway_is_not_taken_for_breathing():
+    sway = 12 * breathing(8)
+    assert shown(estimate(shoulders(breathing(21) + 0.3 * sway, flow_side=sway))) == pytest.approx(21, abs=0.3)
+
+
+def test_constant_fidgeting_is_called_motion():
+    up, head_x, head_y = np.cumsum(np.random.default_rng(2).normal(0, 2, (3, len(T))) * (T > 45), axis=1)
+    series = shoulders(breathing(9) + up, head_x=head_x, head_y=head_y, head_size=100)
+    assert estimate(series).status == "motion"
+
+
+def test_rate_goes_when_the_shoulders_have_been_hidden_for_long():
+    rise = np.where((T > 44) & (T < 59), np.nan, breathing(20))
+    assert shown(estimate(shoulders(rise))) is None
+
+
+def test_warm_up_rises_until_the_first_rate():
+    results = [estimate(shoulders(breathing(15, T[:count]), T[:count])) for count in (0, 30, 60, 140)]
+    assert [result.status for result in results] == ["warming_up"] * 3 + ["ok"]
+    assert results[0].guess_bpm is None
+    assert 0 == results[0].warm_up < results[1].warm_up < results[2].warm_up < results[3].warm_up == 1
+
+
+def test_wave_is_empty_without_an_estimate():
+    assert len(breath_wave(shoulders(breathing(15)), ALIVE, Breathing()).t) == 0
+
+
+@pytest.mark.parametrize("estimator", BREATH_ESTIMATORS)
+@pytest.mark.parametrize("kind", ["nan", "constant", "noise", "holes", "drift"])
+@given(
+    seed=st.integers(0, 2**32),
+    duration_s=st.floats(0, 70),
+    step_s=st.sampled_from([0.03, 0.1, 0.5, 3.0]),
+    size=st.sampled_from([1e-3, 1.0, 1e8]),
+    signal=st.sampled_from(list(BREATH_SIGNALS)),
+)
+def test_input_without_breathing_shows_no_rate(estimator, kind, seed, duration_s, step_s, size, signal):
+    random = np.random.default_rng(seed)
+    t = np.cumsum(random.uniform(0.5, 1.5, round(duration_s / step_s)) * step_s)
+    noise = random.normal(0, size, (len(t), len(COLUMNS)))
+    values = {
+        "nan": noise * np.nan,
+        "constant": np.full_like(noise, size),
+        "noise": noise,
+        "holes": np.where(random.random(noise.shape) < 0.5, np.nan, noise),
+        "drift": noise.cumsum(axis=0),
+    }[kind]
+    series = Series(t, np.zeros(len(t), int), values)
+    result = estimate(series, signal, estimator, Wave())
+    assert shown(result) is None
+    assert 0 <= result.confidence <= 1
+    assert result.guess_bpm is None or np.isfinite(result.guess_bpm)
+    assert np.isfinite(breath_wave(series, Wave(), result).filtered).all()
