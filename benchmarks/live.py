@@ -11,7 +11,7 @@ import time
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-SETTLE_S = 8
+SETTLE_S = 5
 
 
 def probed_app(report: Path, arguments: list[str]) -> None:
@@ -25,7 +25,7 @@ def probed_app(report: Path, arguments: list[str]) -> None:
     measure, take = LiveSession.measure, LiveState.take
 
     def measure_noting(session, item, due_s):
-        waits.append((item.t, time.monotonic() - due_s))
+        waits.append((item.t, time.monotonic() - due_s, time.process_time()))
         measure(session, item, due_s)
 
     def take_noting(state, event, now_s):
@@ -55,7 +55,7 @@ def film(video: Path, width: int, height: int, fps: int, duration_s: float) -> N
         container.mux(stream.encode())
 
 
-def play(video: Path, duration_s: float, fps: float, folder: Path) -> None:
+def play(video: Path, fps: float, folder: Path) -> None:
     import numpy as np
     import psutil
 
@@ -64,18 +64,14 @@ def play(video: Path, duration_s: float, fps: float, folder: Path) -> None:
     report = folder / "report.json"
     command = [sys.executable, __file__, report, "live", video, "--sessions", folder]
     with Terminal(command, 120, 36, OPENBLAS_NUM_THREADS="1") as terminal:
-        terminal.wait_for("logging")
-        terminal.read(SETTLE_S)
-        process, span_s = psutil.Process(terminal.process.pid), duration_s - SETTLE_S - 2
-        before_s = sum(process.cpu_times()[:2])
-        terminal.read(span_s)
-        share, memory_mb = (sum(process.cpu_times()[:2]) - before_s) / span_s, process.memory_info().rss / 1e6
-        terminal.wait_for("Ended")
+        terminal.wait_for("Ended", timeout_s=300)
+        memory_mb = psutil.Process(terminal.process.pid).memory_info().rss / 1e6
         terminal.press("q")
         terminal.finish()
     waits, latencies = (np.array(rows) for rows in json.loads(report.read_text()).values())
+    t, _, processor_s = waits[-1] - waits[waits[:, 0] >= SETTLE_S][0]
     lost = waits[waits[:, 1] > max(1 / fps, 1 / 30), 0]  # Of a faster camera, vision wants only 30 a second.
-    print(f"  processor: {share:.1%} of one core; memory: {memory_mb:.0f} MB")
+    print(f"  processor: {processor_s / t:.1%} of one core after the first {SETTLE_S} s; memory: {memory_mb:.0f} MB")
     print(f"  frames lost: {len(lost)} of {len(waits)}, {np.sum(lost < 1)} of them in the first second")
     print(f"  behind real time at the end: {1000 * waits[-1, 1]:.0f} ms")
     median_ms, p95_ms = 1000 * np.percentile(latencies[:, 1], [50, 95])
@@ -91,11 +87,11 @@ def main() -> None:
             starts_s.append(terminal.wait_for("Heart rate"))
     print(f"first screen: {statistics.median(starts_s):.2f} s (median of 5)")
     with TemporaryDirectory() as name:
-        for width, height, fps, duration_s in ((640, 480, 30, 45), (1920, 1080, 60, 16)):
+        for width, height, fps, duration_s in ((640, 480, 30, 45), (1920, 1080, 60, 12)):
             video = Path(name) / f"{height}.mp4"
             film(video, width, height, fps, duration_s)
             print(f"{width}x{height} at {fps} frames a second, {duration_s} s:")
-            play(video, duration_s, fps, Path(name))
+            play(video, fps, Path(name))
 
 
 if __name__ == "__main__":

@@ -14,7 +14,6 @@ from engine.errors import PulsettyError
 from engine.frame import SourceInfo
 from engine.overlay import Overlay
 from engine.reading import Candidate, Detail, Reading, Waves
-from engine.settings import Settings
 
 # What is held for a reader that has stopped reading: eight hours of readings, about 15 MB.
 MAX_QUEUED_READINGS = 8 * 3600
@@ -42,10 +41,9 @@ class Measured:
 
 @dataclass(frozen=True)
 class Evidence:
-    """What is behind the latest reading or, just after a change, what the new `settings` make of the same samples."""
+    """What is behind the latest reading or, just after a change, what the new settings make of the same samples."""
 
     detail: Detail
-    settings: Settings
 
 
 @dataclass(frozen=True)

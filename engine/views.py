@@ -76,7 +76,7 @@ class Views:
             self._send_traces(self._t, None)
 
     def _send_evidence(self) -> None:
-        self._events.put(Evidence(self._monitor.detail(), self._monitor.settings))
+        self._events.put(Evidence(self._monitor.detail()))
 
     def _send_traces(self, t: float, arrived_s: float | None) -> None:
         self._events.put(Traces(t, self._monitor.waves(), arrived_s))

@@ -1,10 +1,11 @@
 """The live app."""
 
 import asyncio
+import gc
 from pathlib import Path
 
 from engine.errors import PulsettyError
-from engine.events import Failed
+from engine.events import Conditions, Failed
 from engine.worker import Worker
 from tui.base_app import BaseApp
 from tui.screens.live import LiveScreen
@@ -44,8 +45,10 @@ class LiveApp(BaseApp):
         async for batch in self._worker.events.batches():
             if failures := [event.error for event in batch if isinstance(event, Failed)]:
                 self.failure = failures[0]
-            else:
-                self.live.take(batch)
+                break
+            if self.live.state.conditions is None and any(isinstance(event, Conditions) for event in batch):
+                gc.freeze()  # All is loaded now, and a collection that walked through it would take two frames' time.
+            self.live.take(batch)
         self.exit()
 
     def interrupt(self) -> None:

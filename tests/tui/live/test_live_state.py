@@ -17,7 +17,7 @@ def state_after(readings):
     state = LiveState(Conditions(CAMERA))
     for each in readings:
         state.take(Measured(each), 0)
-        state.take(Evidence(Detail(each, Spectrum(), Quality(), 1, 1), Settings()), 0)
+        state.take(Evidence(Detail(each, Spectrum(), Quality(), 1, 1)), 0)
     return state
 
 
