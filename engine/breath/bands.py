@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine.arrays import FloatArray
+from engine.arrays import ComplexArray, FloatArray
 from engine.breath.motion import RATE_HZ, known
 
 Band = tuple[float, float]  # Breaths a minute.
@@ -13,22 +13,21 @@ RATE_LIMITS_BPM = (4.3, 47.5)
 _FFT_SIZE = 1024
 _RATES_BPM = np.fft.rfftfreq(_FFT_SIZE, 1 / RATE_HZ) * 60
 _SEARCHED = slice(*np.searchsorted(_RATES_BPM, (RATE_LIMITS_BPM[0] - 1, RATE_LIMITS_BPM[1] + 5)))
-SPECTRUM_RATES_BPM = _RATES_BPM[_SEARCHED]
 
 
-def spectrum(velocity: FloatArray) -> FloatArray:
-    """Power at SPECTRUM_RATES_BPM. Position's would favour drift and velocity's harmonics; this lies halfway."""
+def spectrum(velocity: FloatArray) -> ComplexArray:
+    """Over the breathing range. Position's would favour drift and velocity's harmonics; this one lies halfway."""
     velocity = known(velocity)
     tapered = (velocity - velocity.mean()) * np.sqrt(np.hanning(len(velocity)))
-    return np.asarray(np.abs(np.fft.rfft(tapered, _FFT_SIZE)[_SEARCHED]) ** 2 / SPECTRUM_RATES_BPM)
+    return np.asarray(np.fft.rfft(tapered, _FFT_SIZE)[_SEARCHED] / np.sqrt(_RATES_BPM[_SEARCHED]))
 
 
 def strong_rates_bpm(velocity: FloatArray) -> list[float]:
     """The spectrum's peaks from the highest down to a quarter of its power: at least one, and at most three."""
-    power = spectrum(velocity)
+    power = np.abs(spectrum(velocity)) ** 2
     sides = np.concatenate(([0.0], power, [0.0]))
     peaks = np.flatnonzero((power >= sides[:-2]) & (power >= sides[2:]) & (power >= power.max() / 4))
-    rates_bpm: list[float] = SPECTRUM_RATES_BPM[peaks[np.argsort(-power[peaks])[:3]]].tolist()
+    rates_bpm: list[float] = _RATES_BPM[_SEARCHED][peaks[np.argsort(-power[peaks])[:3]]].tolist()
     return rates_bpm
 
 

@@ -13,8 +13,10 @@ from engine.breath.motion import RATE_HZ, Motion, known, smoothed
 _SMALLEST_BREATH_PX = 0.05
 _SMALLEST_BREATH_LEVELS = 0.02
 _FEWEST_BEATS = 8
-# Sway may happen to cancel some of a breath, so taking it out may enlarge the movement by this much.
-_MOST_ADDED = 1.5
+# A head that rides on the breath rises by less than this share of the shoulders' rise.
+_RIDING = 0.8
+# Rocking matters from this share of the shoulders' power.
+_MATTERS = 0.03
 _LATELY = slice(-round(7 * RATE_HZ), None)
 
 
@@ -39,10 +41,10 @@ def _paired(velocity: FloatArray, other: FloatArray) -> tuple[float, float]:
     return other_size / own_size, float(own @ others) / (own_size * other_size)
 
 
-def _following(velocity: FloatArray, other: FloatArray, least_size: float, least_correlation: float = 0.6) -> float:
+def _following(velocity: FloatArray, other: FloatArray, least_size: float) -> float:
     """How much of another movement is in this one; 0 unless the other is large and explains a good part of it."""
     size, correlation = _paired(velocity, other)
-    return correlation / size if size > least_size and abs(correlation) > least_correlation else 0.0
+    return correlation / size if size > least_size and abs(correlation) > 0.6 else 0.0
 
 
 def _before_the_wall(velocity: FloatArray, wall: FloatArray) -> FloatArray:
@@ -58,18 +60,27 @@ def _rise(name: str, up: FloatArray, across: FloatArray, motion: Motion) -> Form
     return Form(name, up, _SMALLEST_BREATH_PX, _paired(up, across)[0])
 
 
+def _rocking(shoulders: FloatArray, face: FloatArray) -> float:
+    """The share of the face's rise that rocks the shoulders; 0 if that is little of their movement.
+
+    It is read at the rates where the face moves most of the two. At the others the face rides on the breath.
+    """
+    own, faces = spectrum(shoulders + 0 * face), spectrum(face + 0 * shoulders)
+    own_power, face_power = np.abs(own) ** 2, np.abs(faces) ** 2 + 1e-18
+    weights = np.maximum(1 - _RIDING**2 * own_power / face_power, 0)
+    share = min(float(weights @ (own * faces.conj()).real / (weights @ face_power + 1e-18)), 1)
+    return share if share > 0 and share**2 * (weights @ face_power) > _MATTERS * own_power.sum() else 0.0
+
+
 def flow(motion: Motion) -> list[Form]:
     """The shoulders' rise."""
     if not (motion.measured("flow_left") or motion.measured("flow_right")):
         return []
     plain = _rise("flow", motion.shoulders, motion["flow_side"], motion)
-    # The head may be rocking the shoulders. What is left without that counts, unless taking it out added a rhythm.
-    if (share := _following(motion.shoulders, -motion["head_y"], 0.6, 0.3)) > 0:
-        rest = motion.shoulders + min(share, 1) * motion["head_y"]
-        power = spectrum(rest)
-        peak = np.argmax(power)
-        added_lately = _paired(motion.shoulders[_LATELY], rest[_LATELY])[0] > _MOST_ADDED
-        if power[peak] < _MOST_ADDED**2 * spectrum(motion.shoulders)[peak] and not added_lately:
+    if share := _rocking(motion.shoulders, -motion["head_y"]):
+        rest = motion.shoulders + share * motion["head_y"]
+        # Once the shoulders are at rest, all that would be left is the head.
+        if _paired(motion.shoulders[_LATELY], rest[_LATELY])[0] < 1.5:
             return [Form("flow under head", rest, plain.smallest), plain]
     return [plain]
 

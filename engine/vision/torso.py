@@ -25,6 +25,7 @@ _SHOULDER_LINE = 1.0  # With less of the picture than this below the face, the s
 _WALL_PATCHES = np.array(((-2.0, -0.9, -1.1, 0.2), (1.1, -0.9, 2.0, 0.2)))
 # The patches stay where they are until the face has moved this far, and pose is asked again after this.
 _MOVED, _MOVED_FAR = 0.35, 1.0
+_BOX_MOVED = 0.1  # Of a placed box's own width.
 
 
 def _centre_and_width(box: FloatArray) -> tuple[FloatArray, float]:
@@ -81,6 +82,7 @@ class Torso:
         self._shoulders = _USUAL_SHOULDERS
         self._posed_at: FloatArray | None = None
         self._laid_at: FloatArray | None = None
+        self._last_chest: FloatArray | None = None
         self._rectangles = np.empty((0, 4))
         self._halvings = 0
         self._patches: Patches | None = None
@@ -108,7 +110,11 @@ class Torso:
         columns = self._flow(t, rgb)
         colour = None if self.outline is None else _chest_colour(rgb, self.outline) + self._chest_offset
         posed = chest is None and self._ask_pose(t, rgb, anchor)
-        if posed or self._laid_at is None or _distance(self._laid_at, anchor) > (_MOVED if chest is None else 0.1):
+        # A box that follows the face never stands quite still. One that does is where the user wants it.
+        stands = chest is not None and self._last_chest is not None and np.array_equal(chest, self._last_chest)
+        self._last_chest = chest
+        slack = _MOVED if chest is None else 0.0 if stands else _BOX_MOVED
+        if posed or self._laid_at is None or _distance(self._laid_at, anchor) > slack:
             self._lay(rgb, face, chest)
             self._laid_at, self._patches = anchor, None
             if colour is not None and self.outline is not None:

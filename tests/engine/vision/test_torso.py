@@ -93,6 +93,13 @@ def test_placed_box_gives_its_colour_without_a_face_or_pose():
     assert torso.outline is None
 
 
+def test_placed_box_takes_a_small_nudge():
+    torso, box = Torso(pytest.fail), np.array((40.0, 40.0, 200.0, 160.0))
+    for t, nudge in enumerate((0, 0, 3, 3)):
+        torso.measure(t, BLANK, None, box + nudge)
+    assert torso.outline.tolist() == [43, 43, 203, 163]
+
+
 def test_boxes_of_any_size_and_place_are_safe():
     random = np.random.default_rng(0)
     rgb = random.integers(0, 256, (90, 121, 3), np.uint8)
