@@ -1,1 +1,37 @@
-"""Heart rate and breathing rate from video."""
+"""Heart rate and breathing rate from video.
+
+The names below are the public API. Every module under `engine` is internal and may change.
+
+    from engine import Settings, analyze
+
+    for reading in analyze("face.mp4", Settings(method="pos")):
+        print(reading.t, reading.hr_bpm, reading.rr_bpm)
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from engine.analysis import analyze
+    from engine.errors import PulsettyError
+    from engine.overlay import Box
+    from engine.reading import Reading
+    from engine.settings import PRESETS, Settings
+
+__all__ = ["PRESETS", "Box", "PulsettyError", "Reading", "Settings", "analyze"]
+
+# Imported on first use, so that commands which need no NumPy do not wait for it.
+_HOMES = {
+    "PRESETS": "settings",
+    "Box": "overlay",
+    "PulsettyError": "errors",
+    "Reading": "reading",
+    "Settings": "settings",
+    "analyze": "analysis",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'engine' has no attribute {name!r}")
+    return getattr(import_module(f"engine.{_HOMES[name]}"), name)

@@ -7,10 +7,11 @@ from typing import Any
 from engine.breath.parts import BREATH_ESTIMATORS, BREATH_SIGNALS
 from engine.errors import SettingsError
 from engine.overlay import Box
-from engine.pulse.estimators import ESTIMATORS, SMOOTHERS
+from engine.pulse.estimators import ESTIMATORS
 from engine.pulse.filters import FILTERS
 from engine.pulse.methods import METHODS
 from engine.pulse.regions import ROIS, WEIGHTINGS
+from engine.pulse.smoothers import SMOOTHERS
 
 TRACKERS = ("mesh", "detector", "haar")
 WINDOWS_S = (5, 10, 15, 20)
@@ -46,7 +47,7 @@ class Settings:
     tracker: str = "mesh"
     band_bpm: tuple[float, float] = (40.0, 220.0)
     filter: str = "adaptive"
-    smoother: str = "none"
+    smoother: str = "prior"
     weighting: str = "signal"
     breath_estimator: str = "track"
     skin_box: Box | None = None
@@ -119,7 +120,13 @@ PRESETS: dict[str, Settings] = {
         breath_estimator="peaks",
     ),
     "stft": Settings(
-        tracker="haar", method="green", roi="forehead", filter="band", band_bpm=(30.0, 198.0), estimator="stft"
+        tracker="haar",
+        method="green",
+        roi="forehead",
+        filter="band",
+        band_bpm=(30.0, 198.0),
+        estimator="stft",
+        smoother="none",
     ),
     "roi-fft": Settings(
         method="green", roi="cheeks", filter="moving-mean", band_bpm=(40.0, 240.0), estimator="fft", smoother="mean"

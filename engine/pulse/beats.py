@@ -5,8 +5,32 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.arrays import FloatArray
+from engine.pulse.ridge import Ridge
 from engine.pulse.traces import RATE_HZ
-from engine.signals import peak_position
+
+_HARMONICS = np.arange(1, 4)
+# Variability needs this long a run of beats, leaving out the newest and oldest second, where filters ring.
+_SHORTEST_RUN_S = 20.0
+_UNSETTLED_S = 1.0
+# A beat this far from the usual height, or an interval this far from the usual length, is an artefact or a
+# skipped beat, and one of them is enough to spoil RMSSD.
+_ODD_HEIGHT = 0.6
+_ODD_INTERVAL = 0.3
+# Timing noise adds to RMSSD in squares: at this share of it, RMSSD reads 15% high.
+_NOISE_SHARE = 0.5
+_HARMLESS_NOISE_MS = 8.0
+
+
+@dataclass(frozen=True, eq=False)
+class Beats:
+    """`times_s` are crests of the pulse. `heights` is each beat's size over the mean beat's.
+
+    `seconds_per_height` is how far noise moves a beat in time when it changes its height by 1.
+    """
+
+    times_s: FloatArray
+    heights: FloatArray
+    seconds_per_height: float
 
 
 @dataclass(frozen=True)
@@ -15,14 +39,40 @@ class Variability:
     sdnn_ms: float
 
 
-def beat_times_s(t: FloatArray, shape: FloatArray, phase: FloatArray) -> FloatArray:
-    """The crest of the pulse in each turn of its phase. The phase counts from the wave's crest, the pulse's trough."""
-    turn = np.floor(np.maximum.accumulate(phase))
-    starts = np.flatnonzero(np.diff(turn, prepend=-np.inf))
-    tops = [start + int(np.argmax(part)) for start, part in zip(starts, np.split(shape, starts[1:]), strict=True)]
-    crests = [peak_position(shape, top) for top in tops if 0 < top < len(shape) - 1 and shape[top] > 0]
-    return t[0] + np.array(crests) / RATE_HZ
+def find_beats(t: FloatArray, ridge: Ridge) -> Beats:
+    """Slides the mean beat over each beat in turn, which times it far more finely than its highest sample would."""
+    turn = np.maximum.accumulate(ridge.phase)
+    tones = np.exp(2j * np.pi * _HARMONICS[:, None] * turn)
+    parts = 2 * (tones.conj() @ ridge.wave) / len(t)
+    mean_beat, slope = (parts @ tones).real, (2j * np.pi * _HARMONICS * parts @ tones).real
+    # The wave is brightness, whose crests fall on whole turns. So the pulse's crests fall on the half turns.
+    number = np.floor(turn).astype(int) - int(np.floor(turn[0]))
+
+    def per_beat(values: FloatArray) -> FloatArray:
+        return np.bincount(number, values)
+
+    size, steepness = per_beat(mean_beat**2) + 1e-12, per_beat(slope**2) + 1e-12
+    heights = per_beat(ridge.wave * mean_beat) / size
+    early = np.clip(per_beat((ridge.wave - mean_beat) * slope) / steepness / np.maximum(heights, 0.5), -0.25, 0.25)
+    crests = np.floor(turn[0]) + np.arange(len(heights)) + 0.5 - early
+    seen = (crests > turn[0]) & (crests < turn[-1])
+    beat_s = len(t) / RATE_HZ / max(turn[-1] - turn[0], 1)
+    return Beats(np.interp(crests[seen], turn, t), heights[seen], float(np.sqrt(size.sum() / steepness.sum()) * beat_s))
 
 
-def variability(beats_s: FloatArray) -> Variability | None:
-    return None
+def variability(beats: Beats, start_s: float, end_s: float) -> Variability | None:
+    """RMSSD and SDNN of the beats in a wave that spans these times; None unless they are clean enough.
+
+    Noise disturbs a beat's height and its time alike, so the jitter of the heights tells that of the times.
+    """
+    settled = (beats.times_s > start_s + _UNSETTLED_S) & (beats.times_s < end_s - _UNSETTLED_S)
+    heights, intervals_ms = beats.heights[settled], np.diff(beats.times_s[settled]) * 1000
+    if intervals_ms.sum() < _SHORTEST_RUN_S * 1000:
+        return None
+    if np.abs(heights - 1).max() > _ODD_HEIGHT or np.abs(intervals_ms / intervals_ms.mean() - 1).max() > _ODD_INTERVAL:
+        return None
+    rmssd_ms = float(np.sqrt(np.mean(np.diff(intervals_ms) ** 2)))
+    noise_ms = np.sqrt(np.mean(np.diff(heights, 2) ** 2)) * beats.seconds_per_height * 1000
+    if noise_ms > max(_NOISE_SHARE * rmssd_ms, _HARMLESS_NOISE_MS):
+        return None
+    return Variability(rmssd_ms, float(intervals_ms.std(ddof=1)))

@@ -1,5 +1,6 @@
 """Takes out of the skin's colour what the light and the head's motion put there."""
 
+from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
@@ -10,13 +11,14 @@ from engine.pulse.traces import RATE_HZ, Traces
 from engine.signals import middle, smoothed
 
 # A change between two frames of this many times the usual one is a step: of exposure, or a codec's key frame.
-_STEP = 5.0
+# It must also be rare, since a video that repeats frames moves in steps alone.
+_STEP = 10.0
 # Wall and head signals smaller than these are left alone. The heartbeat itself rocks the head by a thousandth of
 # its width, and explaining the pulse by that would cancel it.
-_WALL_FLOOR = 3e-4
-_HEAD_FLOOR = 3e-3
+WALL_FLOOR = 3e-4
+_HEAD_FLOOR = 2e-3
 # Drift outweighs the pulse at low rates. Signals are tilted by this power of the frequency to level it.
-_TILT = 1.0
+_TILT = 1.2
 _PIVOT_HZ = 1.5
 
 
@@ -30,46 +32,54 @@ def _response(length: int, band_bpm: Band) -> ComplexArray:
     return np.asarray(gain / (1 - np.exp(-2j * np.pi * hz / RATE_HZ)))
 
 
-def changes(traces: Traces, band_bpm: Band) -> tuple[FloatArray, FloatArray]:
-    """Relative changes within the band: of the colours (regions, RGBV, time), and of the wall and head in floors."""
+@dataclass(frozen=True, eq=False)
+class Changes:
+    """Relative changes within the band, tilted. Time is the last axis.
+
+    `skin` is (regions, RGBV, time). `causes` holds the wall's and the head's, in units of their floors. `cleaned`
+    is what is left of `skin` after the best linear fit of the causes. `level` is the mean colour.
+    """
+
+    skin: FloatArray
+    causes: FloatArray
+    cleaned: FloatArray
+    level: FloatArray
+
+    @property
+    def colours(self) -> FloatArray:
+        """The colours as they would be in steady light and without motion."""
+        return self.level * (1 + np.clip(self.cleaned, -0.5, 0.5))
+
+
+def changes_of(traces: Traces, band_bpm: Band) -> Changes:
     count = len(traces.t)
-    skin = np.log(traces.colours.reshape(-1, count) + 1)
-    rows = np.vstack([skin, np.log(traces.wall + 1) / _WALL_FLOOR, traces.head / _HEAD_FLOOR])
+    colours = np.log(traces.colours.reshape(-1, count) + 1)
+    rows = np.vstack([colours, np.log(traces.wall + 1) / WALL_FLOOR, traces.head / _HEAD_FLOOR])
     steps = np.diff(rows, prepend=rows[:, :1])
     size = np.abs(steps[:3]).sum(axis=0)
-    steps /= 1 + (size / (_STEP * middle(size) + 1e-4)) ** 4
-    length = 256 * (count // 256 + 1) + (256 if count % 256 > 200 else 0)
+    usual, large = np.partition(size, ranks := [count // 2, count * 9 // 10])[ranks]
+    steps /= 1 + (size / max(_STEP * usual, _STEP / 3 * large, 1e-4)) ** 4
+    # At least two seconds of padding keep the end of the signal from ringing into its start.
+    length = 256 * ((count + int(2 * RATE_HZ)) // 256 + 1)
     passed = np.fft.irfft(np.fft.rfft(steps, length) * _response(length, band_bpm), length)[:, :count]
-    return passed[: len(skin)].reshape(traces.colours.shape), passed[len(skin) :]
+    skin, causes = passed[: len(colours)], passed[len(colours) :]
+    shape, level = traces.colours.shape, traces.colours.mean(axis=-1, keepdims=True)
+    return Changes(skin.reshape(shape), causes, _unexplained(skin, causes).reshape(shape), level)
 
 
-def unexplained(skin: FloatArray, causes: FloatArray) -> FloatArray:
-    """What is left of the skin's changes after the best linear fit of the causes.
-
-    Bursts count less in the fit, so that one cough does not decide it.
-    """
-    rows = skin.reshape(-1, skin.shape[-1])
-    power = smoothed((rows[:3] ** 2).sum(axis=0), RATE_HZ)
+def _unexplained(skin: FloatArray, causes: FloatArray) -> FloatArray:
+    # Bursts count less in the fit, so that one cough does not decide it.
+    power = smoothed((skin[:3] ** 2).sum(axis=0), RATE_HZ)
     weights = 1 / np.maximum(power / (middle(power) + 1e-20), 1)
     weighted = causes * (weights / weights.sum())
-    fit = np.linalg.solve(weighted @ causes.T + np.eye(len(causes)), weighted @ rows.T)
-    left: FloatArray = skin - (fit.T @ causes).reshape(skin.shape)
+    fit = np.linalg.solve(weighted @ causes.T + np.eye(len(causes)), weighted @ skin.T)
+    left: FloatArray = skin - fit.T @ causes
     return left
 
 
-def cleaned_colours(traces: Traces, band_bpm: Band) -> FloatArray:
-    """The colours as they would be in steady light and without motion, within the band."""
-    level = traces.colours.mean(axis=-1, keepdims=True)
-    colours: FloatArray = level * np.exp(np.clip(unexplained(*changes(traces, band_bpm)), -1, 1))
-    return colours
-
-
-def muted(signals: FloatArray) -> FloatArray:
-    """Scaled to a usual power of 1, with bursts turned down to it."""
-    centred = signals - signals.mean(axis=-1, keepdims=True)
-    power = smoothed(centred**2, RATE_HZ)
-    level: FloatArray = centred / np.sqrt(np.maximum(power, middle(power)) + 1e-20)
-    return level
+def tilt_gain(rate_bpm: float) -> float:
+    """What the tilt multiplies an amplitude by at a rate."""
+    return float((rate_bpm / 60 / _PIVOT_HZ) ** _TILT)
 
 
 def pulse_shape(wave: FloatArray, rate_bpm: float) -> FloatArray:

@@ -1,13 +1,122 @@
-"""The chance that a heart rate is within 5 bpm."""
+"""The chance that a heart rate is within 5 bpm.
+
+A rhythm is not yet a pulse. A pulse is on the skin and not on the wall behind it, is not explained by the head's
+motion, and has the colour of blood.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
+from engine.arrays import FloatArray
+from engine.pulse.cleaning import WALL_FLOOR, Changes, tilt_gain
 from engine.pulse.estimators import Evidence
+from engine.pulse.ridge import muted
 from engine.pulse.traces import RATE_HZ, Traces
 
+TOLERANCE_BPM = 5.0
+# A logistic model over Referee.signs, fitted by benchmarks/calibration.py.
+WEIGHTS = np.array([3.0, 1.31, 1.33, 1.04, -1.2, 7.3, -0.87])
 
-def confidence_in(rate_bpm: float, referee: Evidence, traces: Traces) -> float:
-    recent = slice(-int(10 * RATE_HZ), None)
-    contrast = referee.ridge.contrast[recent].mean()
-    miss = abs(rate_bpm - referee.ridge.mean_rate_bpm(10))
-    return float(1 / (1 + np.exp(-3 * (contrast - 2.8))) / (1 + np.exp(min(2 * (miss - 4.5), 30))))
+# Blood changes red and blue by these shares of green, with room for other cameras and lamps. Light changes all alike.
+_BLOOD_LEAST, _BLOOD_MOST = np.array([0.0, 0.15]), np.array([0.7, 0.95])
+# The smallest amplitudes of green that are believed. Any pulse must exceed what rounding and codecs make by
+# themselves; and cleaning is linear where codecs are not, so it leaves a share of what it removes, and tones in
+# step with a lamp or a shake.
+_LEAST_PULSE = 1.2e-4
+_LEFT_BY_CLEANING = 0.06
+_LEFT_IN_STEP = 6e-4
+_HARMONICS = np.arange(1, 5)[:, None]
+
+
+def logistic(odds: float) -> float:
+    return 0.5 + 0.5 * math.tanh(odds / 2)
+
+
+@dataclass(frozen=True, eq=False)
+class Referee:
+    """The `auto` pipeline's view of some traces, by which the rate of any pipeline is judged."""
+
+    traces: Traces
+    changes: Changes
+    evidence: Evidence
+
+    def confidence(self, rate_bpm: float, window_s: float) -> float:
+        """That a pipeline's rate over this window is right: it must also agree with the referee's."""
+        miss_bpm = abs(rate_bpm - self.evidence.ridge.mean_rate_bpm(window_s))
+        agreement = logistic(2.5 * (TOLERANCE_BPM - 0.7 - miss_bpm))
+        return (
+            logistic(float(WEIGHTS @ self.signs))
+            * self.believability
+            * self.evidence.ridge.harmonic.certainty
+            * agreement
+        )
+
+    @cached_property
+    def signs(self) -> FloatArray:
+        """What speaks for and against the ridge, after a constant 1."""
+        shares = self._shares(self.evidence.signals[:: len(self.traces.regions)])
+        ridge, recent = self.evidence.ridge, slice(-int(10 * RATE_HZ), None)
+        certainty = np.clip(np.average(ridge.certainty[recent], weights=self._calm[recent]), 0.01, 0.99)
+        return np.array(
+            [
+                1,
+                # How much of the green, and of all projections, is in step with the ridge.
+                np.log(shares[0] + 0.02),
+                np.log(shares.mean() + 0.01),
+                np.log(certainty / (1 - certainty)),
+                0 if self.traces.grey else min(self._odd_colour(), 6),
+                # Bursts lower the three signs above by more than they harm the rate, which carries through them.
+                min(1 - self._calm[recent].mean() / self._calm.max(), 0.3),
+                # Noise can look like a rhythm for a few seconds.
+                10 / self.traces.duration_s,
+            ]
+        )
+
+    @cached_property
+    def believability(self) -> float:
+        """From 0 to 1: whether the rhythm is too large to be something that cleaning left behind."""
+        ridge, causes = self.evidence.ridge, self.changes.causes
+        gain = tilt_gain(float(ridge.rates_bpm.mean()) * ridge.harmonic.number)
+        green = self.changes.cleaned[0, 1]
+        removed = self.changes.skin[0, 1] - green
+        least = _LEAST_PULSE + _LEFT_BY_CLEANING * np.sqrt(2 * self._calm @ removed**2)
+        if len(causes):
+            tones = np.exp(-2j * np.pi * ridge.harmonic.phase_of(ridge.phase) / _HARMONICS)
+            amplitudes = 2 * np.abs(causes @ tones.T) / len(green)
+            in_step = amplitudes**2 / 2 / ((causes**2).mean(axis=1, keepdims=True) + 1)
+            on_wall = (amplitudes * in_step)[: len(self.traces.wall), 0].max(initial=0) * WALL_FLOOR / gain
+            least += _LEFT_IN_STEP * in_step.max() + on_wall
+        return logistic(8 * math.log(abs(self._along(green)) / gain / least + 1e-9))
+
+    @cached_property
+    def _calm(self) -> FloatArray:
+        """Weights over time that sum to 1 and are low in bursts."""
+        calm = muted(self.changes.cleaned[0, :3])[1].mean(axis=0).astype(float)
+        return np.asarray(calm / calm.sum())
+
+    @cached_property
+    def _carrier(self) -> FloatArray:
+        ridge = self.evidence.ridge
+        return np.asarray(2 * np.cos(2 * np.pi * ridge.harmonic.phase_of(ridge.phase)) * self._calm)
+
+    def _along(self, signals: FloatArray) -> FloatArray:
+        """The amplitude of what is in step with the pulse."""
+        return signals @ self._carrier
+
+    def _shares(self, signals: FloatArray) -> FloatArray:
+        """How much of each signal's power is in step with the pulse."""
+        return np.asarray(np.maximum(self._along(signals), 0) ** 2 / 2 / (signals**2 @ self._calm + 1e-30))
+
+    def _odd_colour(self) -> float:
+        """How many standard errors the rhythm's red or blue lies from any that blood could have."""
+        red, green, blue = self.changes.cleaned[0, :3]
+        others, amplitude = np.stack([red, blue]), abs(self._along(green)) + 1e-15
+        nearest = np.clip(self._along(others) / amplitude, _BLOOD_LEAST, _BLOOD_MOST)
+        excess = others - nearest[:, None] * green
+        miss = self._along(excess)
+        noise = np.maximum(excess**2 @ self._calm - miss**2 / 2, 1e-14)
+        # The band holds about 1.5 independent amplitudes a second.
+        return float(np.max(np.abs(miss) / np.sqrt(noise / (1.5 * self.traces.duration_s))))

@@ -1,9 +1,9 @@
-"""Estimators, which turn pulse signals into a rate, and smoothers, which join a rate with those before it."""
+"""Estimators: each turns pulse signals into a rate."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import cached_property
-from statistics import fmean, median
+from statistics import median
 
 import numpy as np
 
@@ -36,6 +36,10 @@ class Evidence:
     def spectrum(self) -> tuple[FloatArray, FloatArray]:
         """Rates and power of the wave."""
         return power_spectrum(self.wave, self.band_bpm)
+
+    def mixed(self) -> "Evidence":
+        """With the one signal in which the ridge is clearest, for the spectrum and scores that are shown."""
+        return replace(self, signals=self.ridge.wave[None], weights=np.ones(1))
 
     def support(self, rate_bpm: float) -> float:
         """The share of the spectrum's power within 6 bpm of a rate."""
@@ -113,21 +117,4 @@ ESTIMATORS: dict[str, Callable[[Evidence], float]] = {
     "peaks": peaks,
     "fft-peaks": fft_peaks,
     "consensus": consensus,
-}
-
-RATES_REMEMBERED = 5
-
-
-def checked_against_history(rates_bpm: Sequence[float]) -> float:
-    """The newest rate, unless it is over 15 bpm from the median of the recent ones; then that median."""
-    usual_bpm = median(rates_bpm)
-    return rates_bpm[-1] if abs(rates_bpm[-1] - usual_bpm) <= 15 else usual_bpm
-
-
-# Each takes the last RATES_REMEMBERED rates, one a second, the newest last.
-SMOOTHERS: dict[str, Callable[[Sequence[float]], float]] = {
-    "none": lambda rates_bpm: rates_bpm[-1],
-    "mean": fmean,
-    "median": median,
-    "history": checked_against_history,
 }

@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 
 from engine.arrays import FloatArray
-from engine.pulse.cleaning import cleaned_colours, muted, pulse_shape
+from engine.pulse.cleaning import changes_of, pulse_shape
 from engine.pulse.spectra import Band
 from engine.pulse.traces import RATE_HZ, Traces
 from engine.signals import detrended, moving_mean
@@ -76,7 +76,11 @@ class Filter:
 
 
 FILTERS: dict[str, Filter] = {
-    "adaptive": Filter(lambda signals, _: muted(signals), cleaned_colours, pulse_shape),
+    "adaptive": Filter(
+        signals=lambda signals, _: signals - signals.mean(axis=-1, keepdims=True),
+        colours=lambda traces, band_bpm: changes_of(traces, band_bpm).colours,
+        shape=pulse_shape,
+    ),
     "band": Filter(band),
     "detrend": Filter(detrend),
     "moving-mean": Filter(minus_moving_mean),

@@ -3,13 +3,13 @@
 from dataclasses import dataclass, field, replace
 
 from engine.gate import HEART_GATE
-from engine.pulse.beats import Variability, variability
-from engine.pulse.confidence import confidence_in
-from engine.pulse.estimators import RATES_REMEMBERED, SMOOTHERS, Evidence
+from engine.pulse.beats import Variability, find_beats, variability
+from engine.pulse.confidence import Referee
 from engine.pulse.methods import METHODS
 from engine.pulse.pipeline import SHORTEST_S, SPAN_S, estimate_rate_bpm, gather_evidence, pulse_wave, referee_of
 from engine.pulse.quality import conditions, obstacle, scored
 from engine.pulse.regions import ROIS
+from engine.pulse.smoothers import RATES_REMEMBERED, SMOOTHERS
 from engine.pulse.spectra import snr_db
 from engine.pulse.traces import Traces, present_stretch, traces_of
 from engine.reading import Candidate, Quality, Spectrum, Status, Wave
@@ -19,6 +19,7 @@ from engine.settings import Settings
 # A clean pulse is shown from here on; until the later time, one that is not is put down to warming up.
 _FIRST_READING_S = 4.5
 _WARM_S = 8.0
+_WAVE_S = 20.0
 _FASTEST_HEART_BPM = 220.0
 
 
@@ -43,11 +44,12 @@ def _in_view(series: Series, now_s: float, roi: str) -> tuple[Series, Traces | N
     return stretch, traces_of(stretch, regions) if len(stretch) > 1 else None
 
 
-def _confidence(rate_bpm: float, referee: Evidence, traces: Traces) -> float:
+def _confidence(rate_bpm: float, referee: Referee, settings: Settings) -> float:
+    traces = referee.traces
     # Too few frames make a fast heart look like a slow one; this rate must not be such an alias.
     if traces.duration_s < _FIRST_READING_S or 60 * traces.frames_per_s - rate_bpm < _FASTEST_HEART_BPM:
         return 0.0
-    return confidence_in(rate_bpm, referee, traces)
+    return referee.confidence(rate_bpm, settings.window_s)
 
 
 def read_heart(series: Series, now_s: float, settings: Settings, before: Heart) -> Heart:
@@ -69,15 +71,16 @@ def read_heart(series: Series, now_s: float, settings: Settings, before: Heart) 
     referee = referee_of(traces)
     evidence = gather_evidence(traces, settings, referee)
     rates_bpm = (*before.rates_bpm, estimate_rate_bpm(evidence, settings))[-RATES_REMEMBERED:]
-    guess_bpm = SMOOTHERS[settings.smoother](rates_bpm)
-    confidence = _confidence(guess_bpm, referee, traces)
+    guess_bpm = SMOOTHERS[settings.smoother](rates_bpm, referee.confidence(rates_bpm[-1], settings.window_s))
+    confidence = _confidence(guess_bpm, referee, settings)
     status: Status = "ok"
     if not HEART_GATE.passes(confidence, before.status == "ok"):
         status = obstacle(quality, traces, stretch) or "weak_signal"
         if traces.duration_s < (_WARM_S if status == "weak_signal" else _FIRST_READING_S):
             status = "warming_up"
-    wave = pulse_wave(traces, evidence, settings)
-    spectrum_bpm, power = evidence.spectrum
+    beats = find_beats(traces.t, evidence.ridge)
+    seen = evidence.mixed()
+    spectrum_bpm, power = seen.spectrum
     return Heart(
         status,
         guess_bpm,
@@ -85,19 +88,20 @@ def read_heart(series: Series, now_s: float, settings: Settings, before: Heart) 
         warm_up,
         rates_bpm,
         snr_db(power, spectrum_bpm, guess_bpm),
-        variability(wave.marks_s) if status == "ok" else None,
-        wave,
+        variability(beats, traces.t[0], traces.t[-1]) if status == "ok" else None,
+        pulse_wave(traces, evidence, beats, settings),
         Spectrum(spectrum_bpm, power / (power.max() + 1e-30)),
-        scored(quality, traces, evidence, rates_bpm),
+        scored(quality, traces, evidence.weights, seen, rates_bpm),
     )
 
 
 def present_wave(series: Series, now_s: float, settings: Settings) -> Wave:
     """The pulse up to the newest sample."""
-    _, traces = _in_view(series, now_s, settings.roi)
+    _, traces = _in_view(series.since(now_s - _WAVE_S), now_s, settings.roi)
     if traces is None or traces.duration_s < SHORTEST_S:
         return Wave()
-    return pulse_wave(traces, gather_evidence(traces, settings), settings)
+    evidence = gather_evidence(traces, settings)
+    return pulse_wave(traces, evidence, find_beats(traces.t, evidence.ridge), settings)
 
 
 def candidates(series: Series, now_s: float, settings: Settings) -> list[Candidate]:
@@ -114,7 +118,7 @@ def candidates(series: Series, now_s: float, settings: Settings) -> list[Candida
         for method in METHODS:
             chosen = replace(settings, method=method)
             rate_bpm = estimate_rate_bpm(gather_evidence(traces, chosen, referee), chosen)
-            confidence = _confidence(rate_bpm, referee, traces)
+            confidence = _confidence(rate_bpm, referee, settings)
             shown_bpm = round(rate_bpm, 1) if HEART_GATE.passes(confidence, was_open=False) else None
             found.append(Candidate(method, roi, shown_bpm, round(confidence, 2)))
     return found

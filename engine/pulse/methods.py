@@ -11,7 +11,7 @@ import numpy as np
 from engine.arrays import FloatArray
 from engine.pulse.spectra import peakedness
 from engine.pulse.traces import RATE_HZ
-from engine.signals import moving_mean, smoothed
+from engine.signals import middle, moving_mean, smoothed
 
 # The relative change of red, green and blue over a heartbeat (de Haan and van Leest 2014).
 BLOOD = np.array([0.33, 0.77, 0.53])
@@ -45,10 +45,13 @@ def _pbv(relative: FloatArray) -> FloatArray:
     blocks = -(-count // step)
     padded = np.pad(relative, ((0, 0), (0, 0), (blocks * step - count, 0)))
     parts = padded.reshape(3, -1, blocks, step).transpose(1, 2, 0, 3)
-    covariance = np.moveaxis(smoothed(np.moveaxis(parts @ parts.swapaxes(-1, -2), 1, -1), 8), -1, 1)
+    products = np.moveaxis(parts @ parts.swapaxes(-1, -2), 1, -1)
+    power = np.trace(products, axis1=1, axis2=2) + _TINY
+    # Over 8 s, in which a burst counts as much as any other half second.
+    covariance = np.moveaxis(smoothed(products * np.minimum(middle(power) / power, 1)[:, None, None], 16), -1, 1)
     # Blood's colour is known only roughly. Without this floor a strong pulse would be cancelled as noise.
-    floor = 0.02 * np.median(np.trace(covariance, axis1=-2, axis2=-1), axis=1) + _TINY
-    mix = np.linalg.inv(covariance + floor[:, None, None, None] * np.eye(3)) @ BLOOD
+    floor = 0.01 * middle(power)
+    mix = np.linalg.inv(covariance + floor[..., None, None] * np.eye(3)) @ BLOOD
     mix /= (mix @ BLOOD)[..., None]
     gliding = moving_mean(np.repeat(mix.transpose(2, 0, 1), step, axis=-1), step)[..., -count:]
     signal: FloatArray = (gliding * relative).sum(axis=0)

@@ -1,10 +1,11 @@
 """From traces to a heart rate: filter, method, weighting and estimator, as the settings choose them."""
 
-from dataclasses import replace
-
 import numpy as np
 
-from engine.pulse.beats import beat_times_s
+from engine.arrays import FloatArray
+from engine.pulse.beats import Beats
+from engine.pulse.cleaning import changes_of
+from engine.pulse.confidence import Referee
 from engine.pulse.estimators import ESTIMATORS, Evidence
 from engine.pulse.filters import FILTERS
 from engine.pulse.methods import METHODS
@@ -16,35 +17,40 @@ from engine.settings import Settings
 SPAN_S = 30.0
 SHORTEST_S = 2.0
 _AUTO = Settings()
-_EVIDENCE_STAGES = ("method", "filter", "weighting", "band_bpm")
 
 
-def gather_evidence(traces: Traces, settings: Settings, referee: Evidence | None = None) -> Evidence:
-    """`traces` must last SHORTEST_S. The referee's signals are reused if the settings would give the same."""
-    if referee is not None and all(getattr(settings, stage) == getattr(_AUTO, stage) for stage in _EVIDENCE_STAGES):
-        return referee if settings.window_s == referee.window_s else replace(referee, window_s=settings.window_s)
-    stages = FILTERS[settings.filter]
+def _evidence(traces: Traces, colours: FloatArray, settings: Settings) -> Evidence:
     # Every other method compares colours, and finds nothing in a grey picture.
     method = METHODS["green" if traces.grey else settings.method]
-    raw = method(stages.colours(traces, settings.band_bpm)).reshape(-1, len(traces.regions), len(traces.t))
-    signals = stages.signals(raw, settings.band_bpm)
+    raw = method(colours).reshape(-1, len(traces.regions), len(traces.t))
+    signals = FILTERS[settings.filter].signals(raw, settings.band_bpm)
     weights = WEIGHTINGS[settings.weighting](traces, signals).ravel()
     return Evidence(signals.reshape(len(weights), -1), weights / weights.sum(), settings.band_bpm, settings.window_s)
 
 
-def referee_of(traces: Traces) -> Evidence:
-    """The evidence of the `auto` pipeline, by which the rate of every pipeline is judged."""
-    return gather_evidence(traces, _AUTO)
+def referee_of(traces: Traces) -> Referee:
+    """`traces` must last SHORTEST_S."""
+    changes = changes_of(traces, _AUTO.band_bpm)
+    return Referee(traces, changes, _evidence(traces, changes.colours, _AUTO))
+
+
+def gather_evidence(traces: Traces, settings: Settings, referee: Referee | None = None) -> Evidence:
+    """The signals that the settings make of the traces. Stages that a referee of the same traces ran are reused."""
+    if referee is None or (settings.filter, settings.band_bpm) != (_AUTO.filter, _AUTO.band_bpm):
+        return _evidence(traces, FILTERS[settings.filter].colours(traces, settings.band_bpm), settings)
+    if (settings.method, settings.weighting, settings.window_s) != (_AUTO.method, _AUTO.weighting, _AUTO.window_s):
+        return _evidence(traces, referee.changes.colours, settings)
+    return referee.evidence
 
 
 def estimate_rate_bpm(evidence: Evidence, settings: Settings) -> float:
     return float(np.clip(ESTIMATORS[settings.estimator](evidence), *settings.band_bpm))
 
 
-def pulse_wave(traces: Traces, evidence: Evidence, settings: Settings) -> Wave:
+def pulse_wave(traces: Traces, evidence: Evidence, beats: Beats, settings: Settings) -> Wave:
     """The raw wave is the skin's green, in percent below its mean."""
     green = traces.colours[:, 1].mean(axis=0)
     ridge = evidence.ridge
     shape = FILTERS[settings.filter].shape(ridge.wave, float(ridge.rates_bpm.mean()))
     raw = 100 * (1 - (green + 1e-3) / (green.mean() + 1e-3))
-    return Wave(traces.t, raw, shape, beat_times_s(traces.t, shape, ridge.phase))
+    return Wave(traces.t, raw, shape, beats.times_s)

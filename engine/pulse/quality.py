@@ -56,9 +56,11 @@ def _share(value: float, worst: float, best: float) -> float:
     return float(np.clip((value - worst) / (best - worst), 0, 1))
 
 
-def scored(quality: Quality, traces: Traces, evidence: Evidence, rates_bpm: Sequence[float]) -> Quality:
+def scored(
+    quality: Quality, traces: Traces, signal_weights: FloatArray, evidence: Evidence, rates_bpm: Sequence[float]
+) -> Quality:
     """With the regions' weights and the two classic scores, given the last few rates."""
-    weights = evidence.weights.reshape(-1, len(traces.regions)).sum(axis=0)
+    weights = signal_weights.reshape(-1, len(traces.regions)).sum(axis=0)
     spectrum_bpm, power = evidence.spectrum
     snr = _share(snr_db(power, spectrum_bpm, rates_bpm[-1]), -5, 10)
     wave = evidence.wave

@@ -20,7 +20,7 @@ ROIS: dict[str, tuple[str, ...]] = {
 
 def by_signal(traces: Traces, signals: FloatArray) -> FloatArray:
     """By how much of a signal's power stands in one peak."""
-    return peakedness(signals) ** 2
+    return peakedness(signals)
 
 
 def by_exposure(traces: Traces, signals: FloatArray) -> FloatArray:

@@ -1,8 +1,8 @@
 """Follows the heart's rate through time, then counts its beats by phase.
 
 A heart changes pace within seconds, so no single spectral peak gives its mean rate. Short spectra of all signals
-are fused into the likelihood of a hidden Markov model over rate. The most probable ridge then shows which mix of
-the signals holds the most pulse, and that mix's phase gives the number of beats in the window.
+are fused into the likelihood of a hidden Markov model over rate. Its most probable ridge shows which mix of the
+signals holds the most pulse; the mix sharpens the ridge, and its phase gives the number of beats in the window.
 """
 
 from dataclasses import dataclass
@@ -11,140 +11,192 @@ from functools import cache
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from engine.arrays import FloatArray
+from engine.arrays import ComplexArray, FloatArray
+from engine.pulse.harmonics import Harmonic, harmonic_followed
 from engine.pulse.spectra import Band
 from engine.pulse.traces import RATE_HZ
-from engine.signals import smoothed
+from engine.signals import middle, smoothed
 
-_STRETCH_S = 4.0
-_HOP_S = 0.5
+# Every second sample is enough for a band that ends at 4 Hz.
+_WORK_HZ = RATE_HZ / 2
+# Short enough to see the rate swing with breathing, long enough to hold three of the slowest beats.
+_STRETCH = int(4.5 * _WORK_HZ)
+_HOP = 8
 _BIN_BPM = 2.0
-_WALK_BPM = 2.5
-_JUMP = 1e-3
-_FLOOR = 0.1
-_TEMPER = 1.0
-_HARMONIC = 0.3
-_PHASE_S = 1.5
+# Up to this many times the usual power may be the pulse itself, grown stronger or faster. More is a burst.
+_BURST = 2.0
+# How far the rate usually wanders in one hop, and the chance that it is anywhere else instead.
+_WALK_BPM = 1.6
+_JUMP = 1e-5
+# Stretches overlap and artefacts are not Gaussian, so power counts only by its logarithm, above this many times the noise.
+_FLOOR = 1.5
+# A mild preference for ordinary rates. It decides only where there is next to no pulse.
+USUAL_BPM = 85.0
+_USUAL_SPREAD, _PREFERENCE = 0.35, 0.08
+# A rate that has this many times the median power may claim the power at its double as its own harmonic.
+_STANDS_OUT = 2.0
+# A slope fitted to a few seconds is itself noisy, so only this much of it is believed.
+_WHITENING = 0.75
+# How long the pulse is taken to keep its phase: when choosing the mix, and when counting beats.
+_MIX_S = 1.5
+_PHASE_S = 2.5
+# The signals are near copies of each other. This share of extra noise keeps the mix from playing them off.
 _LOAD = 0.05
-_WHITEN = 2
-_CLIP = 0.3
-_POWER = 1.0
 
 
 @dataclass(frozen=True, eq=False)
 class Ridge:
-    """`phase` counts beats at each moment. `mix` weighs the signals into `wave`.
+    """The arrays run over time, except `mix`, which weighs the signals into `wave`.
 
-    `certainty` is the model's probability of being on the ridge, and `contrast` the power there over the mean
-    power, at each moment.
+    `rates_bpm` is the ridge. `phase` counts turns of the wave from a crest; `beats` counts the same, but keeps the
+    ridge's pace wherever the wave fades. `harmonic` is the multiple of the rate that was followed. `certainty` is
+    the model's probability of the ridge.
     """
 
     rates_bpm: FloatArray
     phase: FloatArray
+    beats: FloatArray
+    harmonic: Harmonic
     mix: FloatArray
     wave: FloatArray
     certainty: FloatArray
-    contrast: FloatArray
 
     def mean_rate_bpm(self, window_s: float) -> float:
-        phase = self.phase[-int(window_s * RATE_HZ) :]
-        edge = max(1, min(8, len(phase) // 4))
-        return float((phase[-edge:].mean() - phase[:edge].mean()) / (len(phase) - edge) * RATE_HZ * 60)
+        """Beats a minute over the last seconds."""
+        beats = self.beats[-int(window_s * RATE_HZ) :]
+        edge = min(12, len(beats) // 4)
+        return float((beats[-edge:].mean() - beats[:edge].mean()) / (len(beats) - edge) * RATE_HZ * 60)
 
 
 @dataclass(frozen=True, eq=False)
 class _Model:
     rates_bpm: FloatArray
-    transform: FloatArray
-    trend: FloatArray
+    log_rates: FloatArray  # About their mean.
+    transform: FloatArray  # Tapered cosines, then sines, of every rate.
+    doubles: FloatArray  # Takes each rate's double out of a spectrum, where that has one.
+    preference: FloatArray
     transition: FloatArray
 
 
 @cache
 def _model(band_bpm: Band) -> _Model:
     rates_bpm = np.arange(band_bpm[0] - 2 * _BIN_BPM, band_bpm[1] + 2.5 * _BIN_BPM, _BIN_BPM)
-    t = np.arange(int(_STRETCH_S * RATE_HZ / 2)) * 2 / RATE_HZ
-    tones = np.hanning(len(t) + 2)[1:-1, None] * np.exp(-2j * np.pi * t[:, None] * rates_bpm / 60)
-    basis, _ = np.linalg.qr(np.vander(np.log(rates_bpm), _WHITEN + 1))
+    t = np.arange(_STRETCH)[:, None] / _WORK_HZ
+    tones = np.hanning(_STRETCH + 2)[1:-1, None] * np.exp(-2j * np.pi * t * rates_bpm / 60)
     change = (rates_bpm[:, None] - rates_bpm) / _WALK_BPM
-    walk = np.exp(-(change**2) / 2) + np.exp(-((change / 3) ** 2) / 2) / 30
-    transition = walk / walk.sum(axis=1).max() + _JUMP / len(rates_bpm)
-    return _Model(rates_bpm, np.hstack([tones.real, tones.imag]).astype(np.float32), basis.astype(np.float32), transition)
+    # With a heavy tail: a deep breath or a start moves the rate several times as fast.
+    walk = np.exp(-(change**2) / 2) + np.exp(-((change / 4) ** 2) / 2) / 40
+    return _Model(
+        rates_bpm,
+        (np.log(rates_bpm) - np.log(rates_bpm).mean()).astype(np.float32),
+        np.hstack([tones.real, tones.imag]).astype(np.float32),
+        np.maximum(1 - np.abs(rates_bpm[:, None] - 2 * rates_bpm) / _BIN_BPM, 0),
+        np.exp(-_PREFERENCE * (np.log(rates_bpm / USUAL_BPM) / _USUAL_SPREAD) ** 2 / 2),
+        walk / walk.sum(axis=1).max() + _JUMP / len(rates_bpm),
+    )
+
+
+def muted(signals: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """The signals at a usual power of 1 with bursts turned down to it, and how calm each is, from 0 to 1."""
+    power = smoothed(signals[:, ::2] ** 2, _WORK_HZ) + 1e-20
+    usual = middle(power)
+    loudness = np.repeat(np.maximum(power, usual), 2, axis=-1)[:, : signals.shape[-1]]
+    return (signals / np.sqrt(loudness)).astype(np.float32), np.minimum(_BURST * usual / loudness, 1).astype(np.float32)
 
 
 def _spectra(signals: FloatArray, model: _Model) -> tuple[FloatArray, FloatArray]:
-    """The centre of each stretch as an index of the signals, and whitened power (signals, stretches, rates)."""
-    length, hop = len(model.transform), round(_HOP_S * RATE_HZ / 2)
-    overhang = length * 3 // 8
-    count = signals.shape[-1]
-    halved = np.zeros((len(signals), (count + 1) // 2 + 2 * overhang), np.float32)
-    halved[:, overhang:-overhang] = signals[:, (count + 1) % 2 :: 2]
-    first = (halved.shape[1] - length) % hop
-    stretches = sliding_window_view(halved, length, axis=-1)[:, first::hop]
-    parts = stretches.reshape(-1, length) @ model.transform
+    """The centre of each stretch, and its power over its mean power as (signals, stretches, rates)."""
+    # Stretches hang over both ends, so that the newest beats count too.
+    overhang = _STRETCH * 3 // 8
+    padded = np.zeros((len(signals), signals.shape[-1] + 2 * overhang), np.float32)
+    padded[:, overhang:-overhang] = signals
+    first = (padded.shape[1] - _STRETCH) % _HOP
+    parts = sliding_window_view(padded, _STRETCH, axis=-1)[:, first::_HOP].reshape(-1, _STRETCH) @ model.transform
     parts *= parts
     bins = len(model.rates_bpm)
     power = (parts[:, :bins] + parts[:, bins:]).reshape(len(signals), -1, bins)
+    # Noise is white from a sensor and steep from motion. Its slope is fitted under the peaks and mostly taken out.
     level = np.log(power.mean(axis=1) + np.float32(1e-12))
     for _ in range(3):
-        floor = level @ model.trend @ model.trend.T
-        level = np.minimum(level, floor + np.float32(_CLIP))
-    power *= np.exp(-floor)[:, None]
+        slope = (level @ model.log_rates / (model.log_rates @ model.log_rates))[:, None] * model.log_rates
+        level = np.minimum(level, level.mean(axis=1, keepdims=True) + slope + np.float32(0.3))
+    power *= np.exp(np.float32(-_WHITENING) * slope)[:, None]
     power /= power.mean(axis=-1, keepdims=True) + np.float32(1e-12)
-    centres = 2 * (first + np.arange(power.shape[1]) * hop + (length - 1) / 2 - overhang) + (count + 1) % 2
-    return centres, power
+    return first + np.arange(power.shape[1]) * _HOP + (_STRETCH - 1) / 2 - overhang, power
 
 
-def _fused(power: FloatArray, weights: FloatArray) -> FloatArray:
-    peaked = np.maximum(np.einsum("skr,skr->sk", power, power) / power.shape[-1] - 1, 1e-6)
-    share = (peaked * weights[:, None] ** 0.5) ** _POWER
-    return np.einsum("sk,skr->kr", (share / share.sum(axis=0)).astype(np.float32), power).astype(float)
+def _fused(power: FloatArray, trust: FloatArray) -> FloatArray:
+    """The mean of the spectra by `trust` (signals, stretches). What that lacks of 1 is filled with a flat one."""
+    weighted = (trust.T[:, None].astype(np.float32) @ power.swapaxes(0, 1))[:, 0]
+    fused: FloatArray = weighted.astype(float) + np.maximum(1 - trust.sum(axis=0), 0)[:, None]
+    return fused
 
 
-def _posterior(evidence: FloatArray, model: _Model) -> FloatArray:
-    doubled = np.rint((2 * model.rates_bpm - model.rates_bpm[0]) / _BIN_BPM).astype(int)
-    harmonic = np.where(doubled < len(doubled), evidence[:, np.minimum(doubled, len(doubled) - 1)], 0)
-    likelihood = (evidence + _FLOOR + _HARMONIC * np.minimum(harmonic, 2 * evidence)) ** _TEMPER
+def _most_probable(evidence: FloatArray, model: _Model) -> tuple[FloatArray, FloatArray]:
+    """The rate in each stretch given all stretches, and its probability: the forward-backward algorithm."""
+    noise = middle(evidence) + 0.02
+    claim = 3 * np.maximum(evidence - _STANDS_OUT * noise, 0)
+    likelihood = (_FLOOR * noise + evidence + np.minimum(evidence @ model.doubles, claim)) * model.preference
+    # Both directions in one loop, as the transition is symmetric. The span is too short for a float to overflow.
     both = np.stack([likelihood, likelihood[::-1]], axis=1)
-    priors = np.empty_like(both)
-    belief = np.ones(both.shape[1:])
-    for step, seen in enumerate(both):
-        priors[step] = belief
-        belief = (belief * seen) @ model.transition
-        if step % 8 == 7:
-            belief /= belief.sum(axis=1, keepdims=True)
+    priors = np.ones_like(both)
+    for step in range(len(both) - 1):
+        np.dot(priors[step] * both[step], model.transition, out=priors[step + 1])
     posterior = priors[:, 0] * likelihood * priors[::-1, 1]
-    return posterior / posterior.sum(axis=1, keepdims=True)
+    posterior /= posterior.sum(axis=1, keepdims=True)
+    near = posterior * (np.abs(model.rates_bpm - model.rates_bpm[posterior.argmax(axis=1), None]) < 10)
+    certainty = near.sum(axis=1)
+    return near @ model.rates_bpm / certainty, certainty
 
 
-def _best_mix(signals: FloatArray, carrier: FloatArray) -> FloatArray:
-    along = smoothed(signals[:, ::2] * carrier[::2], _PHASE_S * RATE_HZ)
-    rest = signals[:, ::2] - 2 * (along * carrier[::2].conj()).real
-    noise = rest @ rest.T
+def _best_mix(signals: FloatArray, carrier: ComplexArray) -> FloatArray:
+    """The weights that give most power along the carrier for the least beside it: a generalised eigenvector."""
+    along = smoothed(signals * carrier, _MIX_S * _WORK_HZ)
+    rest = signals - 2 * (along * carrier.conj()).real
+    noise = (rest @ rest.T).astype(float)
     noise += np.eye(len(signals)) * (_LOAD * np.trace(noise) / len(signals) + 1e-12)
-    gain = np.linalg.solve(noise, (along @ along.conj().T).real)
-    mix = np.ones(len(signals))
-    for _ in range(3):
-        mix = gain @ mix
-        mix /= np.abs(mix).sum() + 1e-30
-    return mix
+    parts = along.view(np.float32)
+    gain = np.linalg.solve(noise, parts @ parts.T)
+    # Starting from equal weights keeps the signals' own sign.
+    mix: FloatArray = np.linalg.matrix_power(gain, 3).sum(axis=1)
+    return mix / (np.abs(mix).sum() + 1e-300)
 
 
 def follow_ridge(signals: FloatArray, weights: FloatArray, band_bpm: Band) -> Ridge:
-    """`signals` is (signals, time), at least 2 s long; `weights` says how far to believe each."""
-    model = _model(band_bpm)
-    centres, power = _spectra(signals, model)
-    evidence = _fused(power, weights)
-    posterior = _posterior(evidence, model)
-    top = posterior.argmax(axis=1)
-    near = posterior * (np.abs(model.rates_bpm - model.rates_bpm[top, None]) < 10)
-    certainty = near.sum(axis=1)
-    index = np.arange(signals.shape[-1])
-    rates_bpm = np.interp(index, centres, near @ model.rates_bpm / certainty)
-    turns = np.cumsum(rates_bpm) / 60 / RATE_HZ
-    carrier = np.exp(-2j * np.pi * turns)
-    mix = _best_mix(signals, carrier)
-    wave = mix @ signals
-    phase = turns + np.unwrap(np.angle(smoothed(wave * carrier, _PHASE_S * RATE_HZ))) / (2 * np.pi)
-    contrast = evidence[np.arange(len(top)), top]
-    return Ridge(rates_bpm, phase, mix, wave, np.interp(index, centres, certainty), np.interp(index, centres, contrast))
+    """`signals` is (signals, time), band-passed and from 2 to 60 s long; `weights` sums to 1."""
+    model, count = _model(band_bpm), signals.shape[-1]
+    kept = slice((count + 1) % 2, None, 2)
+    level, calm = muted(signals)
+    halved = np.ascontiguousarray(level[:, kept])
+
+    def spread(per_stretch: FloatArray) -> FloatArray:
+        return np.interp(np.arange(count), 2 * centres + kept.start, per_stretch)
+
+    def turns_along(rates_bpm: FloatArray) -> FloatArray:
+        return np.cumsum(spread(rates_bpm)) / 60 / RATE_HZ
+
+    centres, power = _spectra(halved, model)
+    calm = smoothed(calm[:, kept], _STRETCH / 2)[:, np.clip(centres.astype(int), 0, halved.shape[1] - 1)] ** 2
+    evidence = _fused(power, weights[:, None] * calm)
+    rates_bpm, _ = _most_probable(evidence, model)
+
+    mix = _best_mix(halved, np.exp(-2j * np.pi * turns_along(rates_bpm)[kept]).astype(np.complex64))
+    wave = mix @ level
+    sharper = _fused(_spectra(wave[None, kept], model)[1], calm.mean(axis=0, keepdims=True))
+    rates_bpm, certainty = _most_probable((evidence + sharper) / 2, model)
+
+    turns = turns_along(rates_bpm)
+    along = smoothed(wave * np.exp(-2j * np.pi * turns), _PHASE_S * RATE_HZ)
+    lead, amplitude = np.unwrap(np.angle(along)) / (2 * np.pi), np.abs(along)
+    # Where the wave fades its phase may slip a whole beat either way, which is 6 bpm in 10 s.
+    firm = np.minimum(2 * amplitude / (middle(amplitude) + 1e-12), 1) ** 2
+    harmonic = harmonic_followed(level, mix, turns + lead, model.rates_bpm[0])
+    return Ridge(
+        spread(rates_bpm) / harmonic.number,
+        (turns + lead) / harmonic.number + harmonic.crest,
+        (turns + np.cumsum(firm * np.diff(lead, prepend=lead[0]))) / harmonic.number,
+        harmonic,
+        mix,
+        wave,
+        spread(certainty),
+    )

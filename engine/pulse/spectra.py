@@ -11,7 +11,9 @@ Band = tuple[float, float]
 _PADDED = 2048
 
 
-def power_spectrum(signal: FloatArray, band_bpm: Band, taper: FloatArray | None = None) -> tuple[FloatArray, FloatArray]:
+def power_spectrum(
+    signal: FloatArray, band_bpm: Band, taper: FloatArray | None = None
+) -> tuple[FloatArray, FloatArray]:
     """Rates in the band, and the power at each. The taper is Hann's unless given."""
     taper = np.hanning(signal.shape[-1] + 2)[1:-1] if taper is None else taper
     rates_bpm = np.fft.rfftfreq(_PADDED, 1 / RATE_HZ) * 60

@@ -77,7 +77,9 @@ class Keyframe:
         in_picture = motion.copy()
         origin = self._origin * self._shrink + (self._shrink - 1) / 2
         in_picture[:, 2] = motion[:, 2] * self._shrink + origin - motion[:, :2] @ origin
-        return Glimpse(self.face.place.moved(in_picture), in_picture, self._colours(self._patch(window, motion)), change)
+        return Glimpse(
+            self.face.place.moved(in_picture), in_picture, self._colours(self._patch(window, motion)), change
+        )
 
     def _to_window(self, points: FloatArray) -> FloatArray:
         return (points - (self._shrink - 1) / 2) / self._shrink - self._origin

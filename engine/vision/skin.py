@@ -8,11 +8,11 @@ from engine.vision.opencv import cv2
 
 # How far skin may stray from the colour of the cheeks and nose, in natural logarithms. Shading changes its
 # brightness a lot and its hue little; hair, beard, spectacles and wall differ by more in one or the other.
-_BRIGHTNESS_SPREAD = 0.45
-_HUE_SPREAD = 0.15
+_BRIGHTNESS_SPREAD = 0.4
+_HUE_SPREAD = 0.12
 # A pixel on an edge changes with the least movement. This is the relative slope, for each hundredth of the face's
 # width, at which one counts half.
-_EDGE_SLOPE = 0.05
+_EDGE_SLOPE = 0.03
 _SUBPIXEL_BITS = 4
 
 

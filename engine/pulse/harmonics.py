@@ -1,0 +1,61 @@
+"""Tells a heart's rate from its double and its triple.
+
+A slow pulse can be strongest at a harmonic. Then the wave also holds a tone at a half or a third of the followed
+phase, in step with it and of the same colour in the same places. A motion, such as pedalling at half the heart's
+rate, may keep step but does not look alike.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.arrays import FloatArray
+from engine.pulse.cleaning import tilt_gain
+from engine.pulse.traces import RATE_HZ
+
+_SPAN = int(15 * RATE_HZ)
+# No pulse's fundamental is smaller than this beside its harmonic.
+_LEAST_FUNDAMENTAL = 0.4
+# Over the noise beside it: from the first the fundamental casts doubt, from the second it is believed.
+_DOUBTFUL, _CLEAR = 2.7, 4.5
+# How alike the two tones' patterns over the signals must be, from 0 to 1.
+_ALIKE = 0.9
+_BESIDE = np.linspace(-0.2, 0.25, 12)
+
+
+@dataclass(frozen=True)
+class Harmonic:
+    """The multiple of the heart's rate that was followed. A beat's crest lies `crest` turns into its phase."""
+
+    number: int = 1
+    crest: float = 0.0
+    certainty: float = 1.0
+
+    def phase_of(self, beat_phase: FloatArray) -> FloatArray:
+        """The phase of this harmonic, in turns."""
+        return (beat_phase - self.crest) * self.number
+
+
+def harmonic_followed(signals: FloatArray, mix: FloatArray, phase: FloatArray, slowest_bpm: float) -> Harmonic:
+    """`phase` counts turns of the strongest rhythm in a mix of the signals, which are all of the same power."""
+    signals, phase = signals[:, -_SPAN::2], phase[-_SPAN::2]
+    rate_bpm = (phase[-1] - phase[0]) / len(phase) * RATE_HZ / 2 * 60
+    found = Harmonic()
+    for number in (2, 3):
+        if rate_bpm / number < slowest_bpm:
+            break
+        tones = np.exp(2j * np.pi * np.arange(1, 5)[:, None] * phase / number)
+        patterns = tones.conj() @ signals.T * 2 / len(phase)
+        parts = patterns @ mix
+        fundamental, followed = (abs(parts[n - 1]) / tilt_gain(n * rate_bpm / number) for n in (1, number))
+        low, high = (patterns[n - 1] / (np.linalg.norm(patterns[n - 1]) + 1e-12) for n in (1, number))
+        if fundamental < _LEAST_FUNDAMENTAL * followed or abs(np.vdot(low, high)) ** 2 < _ALIKE:
+            continue
+        rest = mix @ signals - (parts @ tones).real
+        beside = np.exp(-2j * np.pi * (1 / number + _BESIDE[:, None]) * phase) @ rest * 2 / len(phase)
+        clarity = abs(parts[0]) / (np.sqrt(np.mean(np.abs(beside) ** 2)) + 1e-12)
+        if clarity > _CLEAR:
+            return Harmonic(number, float(np.angle(parts[0]) / (2 * np.pi)))
+        if clarity > _DOUBTFUL:
+            found = Harmonic(certainty=0.7)
+    return found
