@@ -1,7 +1,9 @@
 """Runs one job for each of several files, in processes of their own."""
 
 import multiprocessing
+import os
 import signal
+import threading
 from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
@@ -19,13 +21,8 @@ def in_parallel(work: Callable[[Job], Result], jobs: Sequence[Job], processes: i
         yield from map(work, jobs)
         return
     others = set(multiprocessing.active_children())
-    # MediaPipe's threads do not survive a fork. Ctrl-C is left to this process, so that it prints once.
-    pool = ProcessPoolExecutor(
-        min(processes, len(jobs)),
-        multiprocessing.get_context("spawn"),
-        initializer=signal.signal,
-        initargs=(signal.SIGINT, signal.SIG_IGN),
-    )
+    # MediaPipe's threads do not survive a fork.
+    pool = ProcessPoolExecutor(min(processes, len(jobs)), multiprocessing.get_context("spawn"), _follow_parent)
     try:
         for future in [pool.submit(work, job) for job in jobs]:
             yield future.result()
@@ -37,3 +34,15 @@ def in_parallel(work: Callable[[Job], Result], jobs: Sequence[Job], processes: i
         raise
     finally:
         pool.shutdown()
+
+
+def _follow_parent() -> None:
+    """Leaves Ctrl-C to the parent, so that it is said once, and ends with the parent even if that is killed."""
+
+    def end_with_parent() -> None:
+        if (parent := multiprocessing.parent_process()) is not None:
+            parent.join()
+            os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=end_with_parent, daemon=True).start()

@@ -156,6 +156,8 @@ class Decoder:
         except av.FFmpegError:
             yield None  # Draws out the frames that the decoder still holds.
             raise
+        except IndexError:
+            return  # After the last packet, PyAV trips over any stream that first appeared midway.
 
     def _report_jump(self, t: float, size_s: float) -> None:
         if not self._jumped:

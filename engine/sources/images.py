@@ -10,7 +10,7 @@ import av
 
 from engine.errors import SourceError
 from engine.frame import Frame, Notify, SourceInfo
-from engine.sources.decoding import check_size, decode_image, frames_of
+from engine.sources.decoding import MAX_SIDE_PX, check_size, decode_image, frames_of
 from engine.sources.timeline import MIN_STEP_S
 
 IMAGE_CODECS = {
@@ -85,7 +85,9 @@ class ImageFolder:
             check_size(str(path), picture.width, picture.height)
             yield t, picture
         if len(unreadable) == len(self._paths):
-            raise SourceError(f"{self.info.name}: none of its images can be decoded")
+            raise SourceError(
+                f"{self.info.name}: its images are all damaged, or larger than {MAX_SIDE_PX} pixels a side"
+            )
         if unreadable:
             self._notify(
                 f"{self.info.name}: passed over {len(unreadable)} unreadable images, first {unreadable[0].name}"

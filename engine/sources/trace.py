@@ -38,7 +38,7 @@ class Trace:
     """
 
     def __init__(self, path: Path, notify: Notify, fps: float | None = None) -> None:
-        self._table = Table(path, "a trace", _NAMES, required=("r", "g", "b") if fps else tuple(_NAMES))
+        self._table = Table(path, "a video or trace", _NAMES, required=("r", "g", "b") if fps else tuple(_NAMES))
         self._notify, self._fps = notify, fps
         times: list[float] = []
         rows = lit = 0

@@ -11,6 +11,7 @@ from engine.frame import Frame, Notify, SourceInfo
 from engine.sources.decoding import UNREADABLE, Decoder, cause_of, has_timestamps, open_container
 from engine.sources.files import first_bytes
 from engine.sources.images import IMAGE_CODECS
+from engine.sources.table import text_encoding
 
 
 def open_video(path: Path, notify: Notify, fps: float | None = None) -> "Video":
@@ -22,6 +23,8 @@ def open_video(path: Path, notify: Notify, fps: float | None = None) -> "Video":
     try:
         container = open_container(f"file:{path}", str(path), {"protocol_whitelist": "file"})
     except SourceError as error:
+        if text_encoding(head) and UNREADABLE in str(error):
+            raise SourceError(f"{path}: not a video; `pulsetty analyze` reads traces and session logs") from error
         # MP4 and MOV keep their index (moov) after the frames (mdat), unless it was moved to the front.
         if head[4:8] == b"ftyp" and b"mdat" in head and b"moov" not in head and UNREADABLE in str(error):
             raise SourceError(

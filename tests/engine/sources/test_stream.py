@@ -2,12 +2,12 @@
 
 import io
 import threading
-import time
 import traceback
 from base64 import b64encode
 from contextlib import closing, suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
-from itertools import islice, pairwise, takewhile
+from itertools import count, islice, pairwise, takewhile
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -54,11 +54,11 @@ def answer(body=CLIP, status=200, **headers):
     return send
 
 
-def take_frames(items, count):
+def take_frames(items, wanted):
     taken = []
-    while sum(isinstance(item, Frame) for item in taken) < count:
+    while sum(isinstance(item, Frame) for item in taken) < wanted:
         taken.append(next(items))
-        assert len(taken) < count + 500, taken[-1]
+        assert len(taken) < wanted + 500, taken[-1]
     return taken
 
 
@@ -92,20 +92,15 @@ def test_a_stalled_stream_is_an_outage_until_it_flows_again(serve, monkeypatch):
         assert take_frames(items, 1)[-1].t > outage.t
 
 
-def test_motion_jpeg_is_timed_by_arrival_and_not_at_a_made_up_rate(serve):
+def test_motion_jpeg_is_timed_by_arrival_and_not_at_a_made_up_rate(serve, monkeypatch):
     jpeg = cv2.imencode(".jpg", picture(0))[1].tobytes()
     part = b"--frame\r\nContent-Type: image/jpeg\r\nContent-Length: %d\r\n\r\n%s\r\n" % (len(jpeg), jpeg)
 
-    def slowly(request):
-        answer(b"", Content_Type="multipart/x-mixed-replace; boundary=frame")(request)
-        for _ in range(100):
-            request.wfile.write(part)
-            time.sleep(0.1)
-
-    with closing(open_source(f"http://{serve(slowly)}/video", print)) as source:
-        frames = take_frames(iter(source), 12)[-5:]
-    assert frames[-1].t - frames[0].t == pytest.approx(frames[-1].captured_s - frames[0].captured_s, abs=0.1)
-    assert frames[-1].t > 1.5 * 11 / 25  # FFmpeg would say 25 frames a second.
+    monkeypatch.setattr(stream, "time", SimpleNamespace(monotonic=count(50, 0.1).__next__))
+    place = serve(answer(part * 8, Content_Type="multipart/x-mixed-replace; boundary=frame"))
+    with closing(open_source(f"http://{place}/video", print)) as source:
+        frames = take_frames(iter(source), 6)
+    assert np.diff([frame.t for frame in frames]) == pytest.approx(np.diff([frame.captured_s for frame in frames]))
 
 
 def test_a_file_on_a_server_is_a_video_that_ends(serve):
