@@ -9,7 +9,6 @@ import click
 from engine.session.text import plain
 
 _REDRAW_EVERY_S = 0.1
-printable = plain
 
 
 class ProgressBar:
