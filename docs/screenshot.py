@@ -15,7 +15,7 @@ from tui.app import LiveApp
 from tui.ascii import BRAILLE_BITS, BRAILLE_BLANK
 from tui.running import working
 
-SIZE = (132, 36)
+SIZE = (150, 39)
 RUN_S = 118
 # A cell in pixels. The picture is drawn at twice its final size, which smooths the dots and corners.
 WIDTH, HEIGHT = 24, 48
@@ -66,7 +66,8 @@ async def main() -> None:
         app = LiveApp(worker, Path(folder))
         async with app.run_test(size=SIZE) as pilot:
             await pilot.press("v")
-            await asyncio.sleep(RUN_S)
+            while (left_s := RUN_S - app.live.state.t) > 0.5:  # noqa: ASYNC110
+                await asyncio.sleep(min(left_s, 0.2))
             lines = app.screen._compositor.render_strips()
     paint(lines, SIZE[0]).save(Path(__file__).with_name("demo.png"), optimize=True)
 
