@@ -3,9 +3,9 @@
 import re
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
-from operator import lt
+from operator import itemgetter, lt
 from pathlib import Path
-from typing import BinaryIO, NamedTuple
+from typing import BinaryIO, TypeAlias
 
 from engine.errors import SessionError, SettingsError
 from engine.frame import Notify
@@ -25,11 +25,8 @@ _MAX_WARNINGS = 5
 # A log has a reading for every second, so a single line this far past all others has a damaged time.
 _LONE_LEAP_S = 60
 
-
-class _Place(NamedTuple):
-    t: float
-    line_number: int
-    offset: int
+# A line's time, number and offset. Named tuples would make a long log a quarter slower to open.
+_Place: TypeAlias = tuple[float, int, int]
 
 
 class Session:
@@ -45,18 +42,19 @@ class Session:
         self._notify = notify
         self._skipped: set[int] = set()
         self._sample_lines: list[_Place] = []
-        self._events: list[tuple[_Place, Event]] = []
+        self._reading_lines: list[_Place] = []
+        self._events_by_offset: dict[int, Event] = {}
         with opened_log(path, _INDEX_BUFFER_BYTES) as file:
             self.header = read_header(file, path)
             readings = self._index(file)
         self._decoder = SampleDecoder(self.header.columns)
         self.settings = self._first_settings()
 
-        believed = self._believed([place for place, _ in readings], self._sample_lines)
-        self.readings = [reading for place, reading in readings if place.line_number not in self._skipped]
+        believed = self._believed(self._reading_lines, self._sample_lines)
+        self.readings = [readings[line_number] for _, line_number, _ in believed]
         self._sample_lines = self._believed(self._sample_lines, believed)
-        self.duration_s = max((places[-1].t for places in (believed, self._sample_lines) if places), default=0.0)
-        self.events = sorted((event for _, event in self._events), key=lambda event: event.t)
+        self.duration_s = max((places[-1][0] for places in (believed, self._sample_lines) if places), default=0.0)
+        self.events = sorted(self._events_by_offset.values(), key=lambda event: event.t)
 
     @property
     def notes(self) -> list[Note]:
@@ -74,20 +72,23 @@ class Session:
 
     def inputs(self, start_s: float = 0.0) -> Iterator[Sample | Settings]:
         """What the monitor met from a time on, in order: first the settings then in force, then samples and changes."""
-        first = bisect_left(self._sample_lines, start_s - LINE_SPAN_S, key=lambda place: place.t)
-        changes = [(place, event.settings) for place, event in self._events if isinstance(event, SettingsChange)]
-        changes.reverse()
+        first = bisect_left(self._sample_lines, start_s - LINE_SPAN_S, key=itemgetter(0))
+        changes = [
+            (offset, event.settings)
+            for offset, event in reversed(self._events_by_offset.items())
+            if isinstance(event, SettingsChange)
+        ]
         yield self.settings
         latest_s = start_s
         with opened_log(self.path) as file:
-            for place in self._sample_lines[first:]:
-                while changes and changes[-1][0].offset < place.offset:
+            for _, line_number, offset in self._sample_lines[first:]:
+                while changes and changes[-1][0] < offset:
                     yield changes.pop()[1]
-                file.seek(place.offset)
+                file.seek(offset)
                 try:
                     series = self._decoder.decode(load_line(file.readline(MAX_LINE_BYTES)))
                 except DamagedLineError:
-                    self._skip(place.line_number)
+                    self._skip(line_number)
                     continue
                 for t, flags, values in zip(series.t.tolist(), series.flags.tolist(), series.values, strict=True):
                     if t >= latest_s:
@@ -95,25 +96,30 @@ class Session:
                         yield Sample(t, flags, values)
         yield from (settings for _, settings in reversed(changes))
 
-    def _index(self, file: BinaryIO) -> list[tuple[_Place, Reading]]:
-        readings: list[tuple[_Place, Reading]] = []
+    def _index(self, file: BinaryIO) -> dict[int, Reading]:
+        """Notes where every line lies, and returns the readings by line number."""
+        readings = {}
         for line_number, offset, line in _lines(file):
             if line is None:
                 self._skip(line_number, f"is longer than {MAX_LINE_BYTES:,} bytes")
-            elif (start := _SAMPLES_LINE.match(line)) and line.endswith(b"]]}\n") and float(start[1]) <= MAX_TIME_S:
-                self._sample_lines.append(_Place(float(start[1]), line_number, offset))
+            elif (
+                (start := _SAMPLES_LINE.match(line))
+                and line.endswith(b"]]}\n")
+                and (t := float(start[1])) <= MAX_TIME_S
+            ):
+                self._sample_lines.append((t, line_number, offset))
             elif not line.isspace():
                 try:
                     fields = load_line(line)
                     if fields["type"] == "reading":
-                        reading = decode_reading(fields)
-                        readings.append((_Place(reading.t, line_number, offset), reading))
+                        readings[line_number] = reading = decode_reading(fields)
+                        self._reading_lines.append((reading.t, line_number, offset))
                     elif fields["type"] == "samples":
-                        self._sample_lines.append(_Place(time_of(fields), line_number, offset))
+                        self._sample_lines.append((time_of(fields), line_number, offset))
                     elif fields["type"] == "end":
                         self.finished = True
                     elif event := decode_event(fields):
-                        self._events.append((_Place(event.t, line_number, offset), event))
+                        self._events_by_offset[offset] = event
                 except DamagedLineError:
                     self._skip(line_number, "is damaged" if line.endswith(b"\n") else "is cut off")
         return readings
@@ -127,13 +133,13 @@ class Session:
 
     def _believed(self, places: list[_Place], witnesses: list[_Place]) -> list[_Place]:
         """The lines whose times fit with each other and with the lines of the other kind. Skips the rest."""
-        times = [place.t for place in places]
+        times = [t for t, _, _ in places]
         kept = places[:] if all(map(lt, times, times[1:])) else [places[index] for index in _longest_rise(times)]
         before = [*kept[-2:-1], *witnesses[-2:]]
-        if kept and before and kept[-1].t > max(place.t for place in before) + _LONE_LEAP_S:
+        if kept and before and kept[-1][0] > max(t for t, _, _ in before) + _LONE_LEAP_S:
             kept.pop()
         if len(kept) < len(places):
-            for line_number in sorted({place.line_number for place in places} - {place.line_number for place in kept}):
+            for _, line_number, _ in sorted(set(places) - set(kept), key=itemgetter(1)):
                 self._skip(line_number, "has an impossible time")
         return kept
 

@@ -175,7 +175,7 @@ async def test_keys_re_analyse_beside_the_recording_and_leave_the_log_alone(log)
         assert "━ recorded ━ re-analysed" in shown(pilot)
         await press(pilot, "v")
         assert "━ re-analysed" not in shown(pilot)
-        await press(pilot, "x", "p")
+        await press(pilot, "p", "p")  # From settings that are no preset, the first is `auto`.
         assert {r.preset for r in screen.reanalysed.readings} == {"green-red"}
         await press(pilot, "x")
         assert "re-analysed" not in shown(pilot)
