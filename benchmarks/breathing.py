@@ -7,7 +7,7 @@ import argparse
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import closing
 from dataclasses import replace
-from itertools import cycle, product
+from itertools import cycle
 from pathlib import Path
 
 import numpy as np
@@ -28,7 +28,7 @@ def scenes(folder: Path, seed: int) -> dict[str, list[Scene]]:
     records = [path for path in sorted(folder.glob("*.csv")) if not path.name.endswith(".breaths.csv")]
     random = np.random.default_rng(seed)
     still, moving = [], []
-    looks = cycle(product(TRAVELS_PX, FACES))
+    looks = zip(cycle(TRAVELS_PX), cycle(random.permutation(FACES).repeat(2).tolist()))
     for path, rates_bpm in zip(records, cycle(RATES_BPM)):
         own_bpm = 60 / np.diff(np.loadtxt(path.with_suffix(".breaths.csv"), skiprows=1)).mean()
         for rate_bpm in rates_bpm:

@@ -19,7 +19,7 @@ SPAN_S = 30.0
 
 _SPAN = round(SPAN_S * RATE_HZ)
 # Bands, in multiples of a rate: one that lets uneven breathing through, and one that keeps a neighbour out.
-_WIDE, _NARROW = (0.5, 2.7), (0.7, 1.6)
+_WIDE, _NARROW = (0.5, 3.0), (0.7, 1.6)
 # A swing is a breath from this share of the upper quartile of all swings.
 _SWING_SHARE = 0.3
 _ODD_LENGTH = math.log(1.4)
@@ -27,6 +27,8 @@ _ODD_LENGTH = math.log(1.4)
 _UNKNOWN_UNEVENNESS = 0.15
 # Slow breaths are too few in 30 s to tell from chance, so at least this many are compared.
 _COMPARED_BREATHS = 8
+# They are compared up to their third harmonic, and at least up to here: in a narrower band, drift repeats too.
+_COMPARED_UP_TO_BPM = 30.0
 # A count vouches for nothing once its last whole breath is this old, in seconds and in breaths.
 _STALE_S, _STALE_BREATHS = 11.0, 2.6
 # Breathing has stopped when the wave keeps within a share of its range for some seconds, and some breaths.
@@ -92,7 +94,7 @@ def _likeness(t: FloatArray, velocity: FloatArray, marks_s: FloatArray, start_s:
     lengths_s = np.diff(marks_s)
     lag_s = np.interp(t, marks_s[1:], lengths_s)
     rate_bpm = 60 / float(lengths_s.mean())
-    wide = band_passed(velocity, (0.3 * rate_bpm, max(3 * rate_bpm, 40.0)))[: len(t)]
+    wide = band_passed(velocity, (0.3 * rate_bpm, max(3 * rate_bpm, _COMPARED_UP_TO_BPM)))[: len(t)]
     wide[np.isnan(velocity)] = np.nan
     earlier = np.interp(t - lag_s, t, wide, left=np.nan)
     paired = (t - lag_s >= start_s) & ~np.isnan(wide + earlier)

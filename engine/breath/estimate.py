@@ -87,7 +87,10 @@ def _fused(chosen: tuple[Signal, ...], motion: Motion) -> _Opinion | None:
             if not opinions and (opinion.odds >= LIKELY or (signal is signals.flow and opinion.breaths.stopped)):
                 return opinion
             opinions.append(opinion)
-    return max((_weighed(leader, opinions) for leader in opinions), key=lambda opinion: opinion.odds, default=None)
+    # The pulse has slow rhythms of its own, so beside the shoulders it may only second a rate.
+    has_shoulders = any(opinion.signal is signals.flow for opinion in opinions)
+    leaders = [opinion for opinion in opinions if not (has_shoulders and opinion.signal is signals.pulse)]
+    return max((_weighed(leader, opinions) for leader in leaders), key=lambda opinion: opinion.odds, default=None)
 
 
 def _by_estimator(opinion: _Opinion, estimator: str) -> _Opinion:

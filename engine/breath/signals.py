@@ -47,13 +47,16 @@ def _following(velocity: FloatArray, other: FloatArray, least_size: float) -> fl
     return correlation / size if size > least_size and abs(correlation) > 0.6 else 0.0
 
 
-def _before_the_wall(velocity: FloatArray, wall: FloatArray) -> FloatArray:
-    """What the background shares is the camera's or the lamp's doing."""
-    return velocity - _following(velocity, wall, 0.7) * known(wall)
+def _at_rest(velocity: FloatArray) -> bool:
+    return bool(wave_of(velocity, RATE_LIMITS_BPM).std() < _SMALLEST_BREATH_PX / 2)
 
 
 def _rise(name: str, up: FloatArray, across: FloatArray, motion: Motion) -> Form:
-    up = _before_the_wall(up, motion["flow_wall"])
+    # What the background shares is the camera's doing. But where nothing else moves at all, the camera may rest on
+    # the person, in a lap or a hand; `could_be_a_picture` tells that from a shaken photograph.
+    if share := _following(up, motion["flow_wall"], 0.7):
+        steadied = up - share * known(motion["flow_wall"])
+        up = up if _at_rest(steadied) else steadied
     # Breathing is mostly up and down: a rise that follows a much larger sideways movement is a sway.
     if share := _following(up, across, 2.0):
         up = up - share * across
@@ -94,7 +97,8 @@ def chest(motion: Motion) -> list[Form]:
     """The colour in a fixed box, which changes as cloth and shadows move through it."""
     if not motion.measured("chest"):
         return []
-    colour = _before_the_wall(motion["chest"], motion["wall_g"])
+    # What the background shares is the lamp's doing.
+    colour = motion["chest"] - _following(motion["chest"], motion["wall_g"], 0.7) * known(motion["wall_g"])
     # Whether breathing in lightens or darkens it depends on the clothes; the shoulders tell.
     sign = -1 if _paired(colour, motion.shoulders)[1] < 0 else 1
     return [Form("chest", sign * colour, _SMALLEST_BREATH_LEVELS, _paired(motion.shoulders, motion["flow_side"])[0])]
@@ -121,10 +125,10 @@ def pulse(motion: Motion) -> list[Form]:
 
 
 def could_be_a_picture(motion: Motion) -> bool:
-    """Whether there is no pulse, and the shoulders do not move or move only as one with the head."""
+    """Whether there is no pulse, and the shoulders do not move or move as one with the head or the wall."""
     if len(motion.pulse.t) or not motion.measured("head_y"):
         return False
-    if wave_of(motion.shoulders, RATE_LIMITS_BPM).std() < _SMALLEST_BREATH_PX / 3:
+    if _at_rest(motion.shoulders) or _following(motion.shoulders, motion["flow_wall"], 0.7):
         return True
     size, correlation = _paired(motion.shoulders, -motion["head_y"])
-    return correlation > 0.9 and 0.75 < size < 1.33
+    return correlation > 0.9 and 0.7 < size < 1.4
