@@ -104,9 +104,7 @@ def main() -> None:
     print("with each person left out of the fit:")
     for low, high in ((0, 0.2), (0.2, 0.55), (0.55, 0.85), (0.85, 0.95), (0.95, 1.01)):
         inside = (chance >= low) & (chance < high) & (kind != "noise")
-        print(
-            f"  confidence {chance[inside].mean():.2f} ({low} to {high}): {right[inside].mean():.0%} of {inside.sum()} right"
-        )
+        print(f"  confidence {chance[inside].mean():.2f}: {right[inside].mean():.0%} of {inside.sum()} right")
     for name in sorted(set(kind)):
         opens = (kind == name) & (chance >= HEART_GATE.opens_at)
         print(f"  {name}: {opens.sum()} of {(kind == name).sum()} would open the gate, {right[opens].sum()} rightly")

@@ -157,7 +157,7 @@ class Monitor:
             rr_status=vitals.breath_status,
             breath=settings.breath,
             preset=settings.preset,
-            rmssd_ms=_rounded(heart.variability and heart.variability.rmssd_ms),
-            sdnn_ms=_rounded(heart.variability and heart.variability.sdnn_ms),
+            rmssd_ms=_rounded(heart.variability.rmssd_ms) if heart.variability else None,
+            sdnn_ms=_rounded(heart.variability.sdnn_ms) if heart.variability else None,
             snr_db=_rounded(heart.snr_db),
         )

@@ -49,7 +49,7 @@ def find_beats(t: FloatArray, ridge: Ridge) -> Beats:
     number = np.floor(turn).astype(int) - int(np.floor(turn[0]))
 
     def per_beat(values: FloatArray) -> FloatArray:
-        return np.bincount(number, values)
+        return np.bincount(number, values).astype(float)
 
     size, steepness = per_beat(mean_beat**2) + 1e-12, per_beat(slope**2) + 1e-12
     heights = per_beat(ridge.wave * mean_beat) / size

@@ -65,7 +65,7 @@ def green(colours: FloatArray) -> FloatArray:
 
 def green_red(colours: FloatArray) -> FloatArray:
     """Red carries the changes of light and little pulse, so half of it is taken off."""
-    return colours[:, 1] - 0.5 * colours[:, 0]
+    return np.asarray(colours[:, 1] - 0.5 * colours[:, 0])
 
 
 def hsv_v(colours: FloatArray) -> FloatArray:
@@ -82,7 +82,7 @@ def chrom(colours: FloatArray) -> FloatArray:
     """Two chrominance signals, scaled so that specular reflection cancels (de Haan and Jeanne 2013)."""
     r, g, b = _relative(colours)
     x, y = 3 * r - 2 * g, 1.5 * r + g - 1.5 * b
-    return _spread_ratio(x, y) * y - x
+    return np.asarray(_spread_ratio(x, y) * y - x)
 
 
 def pbv(colours: FloatArray) -> FloatArray:

@@ -26,9 +26,9 @@ _BIN_BPM = 2.0
 # Up to this many times the usual power may be the pulse itself, grown stronger or faster. More is a burst.
 _BURST = 2.0
 # How far the rate usually wanders in one hop, and the chance that it is anywhere else instead.
-_WALK_BPM = 1.6
+_WALK_BPM = 1.4
 _JUMP = 1e-5
-# Stretches overlap and artefacts are not Gaussian, so power counts only by its logarithm, above this many times the noise.
+# Stretches overlap and artefacts are not Gaussian, so power counts only by its logarithm, above this many noises.
 _FLOOR = 1.5
 # A mild preference for ordinary rates. It decides only where there is next to no pulse.
 USUAL_BPM = 85.0
@@ -38,10 +38,10 @@ _STANDS_OUT = 2.0
 # A slope fitted to a few seconds is itself noisy, so only this much of it is believed.
 _WHITENING = 0.75
 # How long the pulse is taken to keep its phase: when choosing the mix, and when counting beats.
-_MIX_S = 1.5
+_MIX_S = 2.5
 _PHASE_S = 2.5
 # The signals are near copies of each other. This share of extra noise keeps the mix from playing them off.
-_LOAD = 0.05
+_LOAD = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -159,7 +159,7 @@ def _best_mix(signals: FloatArray, carrier: ComplexArray) -> FloatArray:
     gain = np.linalg.solve(noise, parts @ parts.T)
     # Starting from equal weights keeps the signals' own sign.
     mix: FloatArray = np.linalg.matrix_power(gain, 3).sum(axis=1)
-    return mix / (np.abs(mix).sum() + 1e-300)
+    return mix / (float(np.abs(mix).sum()) + 1e-300)
 
 
 def follow_ridge(signals: FloatArray, weights: FloatArray, band_bpm: Band) -> Ridge:

@@ -77,7 +77,8 @@ def check_size(name: str, width: int, height: int) -> None:
 
 def _upright_rgb(picture: av.VideoFrame, reformatter: VideoReformatter) -> Image:
     pixels = reformatter.reformat(picture, format="rgb24", threads=1).to_ndarray()
-    return np.ascontiguousarray(np.rot90(pixels, round(picture.rotation / 90)))
+    quarter_turns = round(picture.rotation / 90)
+    return np.ascontiguousarray(np.rot90(pixels, quarter_turns) if quarter_turns else pixels)
 
 
 def frames_of(timed: Iterator[tuple[float, av.VideoFrame]]) -> Iterator[Frame]:

@@ -13,6 +13,7 @@ _LONGEST_SIDE_PX = 160
 # The wall is read from here to there beside the face's centre, in face widths: clear of the hair and the shoulders.
 _WALL_ASIDE = (1.0, 2.2)
 _WALL_UP_DOWN = (-1.0, 0.4)
+_WALL_ROWS = 100
 _WALL_MOVE = 0.25
 
 
@@ -33,7 +34,7 @@ def mean_colour(rgb: Image, rectangle: FloatArray) -> FloatArray:
     down = np.minimum(rows + 1, y1) - np.maximum(rows, y0)
     red, green, blue = thinned[int(y0) : int(y0) + len(rows), int(x0) : int(x0) + len(columns)].transpose(2, 0, 1)
     planes = (red, green, blue, np.maximum(np.maximum(red, green), blue))
-    return np.array([down @ plane @ across for plane in planes]) / ((x1 - x0) * (y1 - y0))
+    return np.array([down @ plane @ across / ((x1 - x0) * (y1 - y0)) for plane in planes])
 
 
 class PlacedBox:
@@ -54,7 +55,7 @@ class PlacedBox:
         centre, width = np.tile(head[:2], 2), float(head[2])
         if self._in_widths is None:
             self._in_widths = (placed - centre) / width
-        return self._in_widths * width + centre
+        return np.asarray(self._in_widths * width + centre)
 
 
 class Wall:
@@ -80,13 +81,13 @@ class Wall:
 
     @staticmethod
     def _mean(rgb: Image, place: Place) -> FloatArray:
-        x, y = place.centre
+        x, y = place.centre.tolist()
         near, far = (widths * place.width for widths in _WALL_ASIDE)
         top, bottom = (max(0, int(y + widths * place.width)) for widths in _WALL_UP_DOWN)
-        rows = rgb[top : bottom : (bottom - top) // _LONGEST_SIDE_PX + 1]
+        rows = rgb[top : bottom : (bottom - top) // _WALL_ROWS + 1]
         patches = [rows[:, max(0, int(x0)) : max(0, int(x1))] for x0, x1 in ((x - far, x - near), (x + near, x + far))]
         count = sum(patch.size for patch in patches) // 3
         if count < 100:
             return np.full(3, np.nan)
-        total: FloatArray = np.sum([cv2.sumElems(patch)[:3] for patch in patches if patch.size], axis=0)
-        return total / count
+        sums = (cv2.sumElems(patch)[:3] for patch in patches if patch.size)
+        return np.array([sum(channel) / count for channel in zip(*sums, strict=True)])

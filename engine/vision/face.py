@@ -19,26 +19,27 @@ class Place:
     def points(self, in_widths: FloatArray) -> FloatArray:
         """Pixels of points that are given in face widths from the centre of the upright face."""
         cos, sin = math.cos(self.roll_rad), math.sin(self.roll_rad)
-        return in_widths @ np.array([[cos, sin], [-sin, cos]]) * self.width + self.centre
+        return np.asarray(in_widths @ np.array([[cos, sin], [-sin, cos]]) * self.width + self.centre)
 
     def moved(self, motion: FloatArray) -> "Place":
         """The place after a 2x3 affine map of the picture."""
-        (a, b, _), (c, d, _) = motion
+        (a, b, right), (c, d, down) = motion.tolist()
+        x, y = self.centre.tolist()
         return Place(
-            motion[:, :2] @ self.centre + motion[:, 2],
+            np.array([a * x + b * y + right, c * x + d * y + down]),
             self.width * math.hypot(a + d, c - b) / 2,
             self.roll_rad + math.atan2(c - b, a + d),
         )
 
     def distance(self, other: "Place") -> float:
         """Between the centres, in this face's widths."""
-        return math.dist(self.centre, other.centre) / self.width
+        return math.dist(self.centre.tolist(), other.centre.tolist()) / self.width
 
     @property
     def box(self) -> FloatArray:
         """x0, y0, x1, y1 from the upper forehead to the chin."""
-        half = np.array([0.5, 0.6]) * self.width
-        return np.concatenate([self.centre - half, self.centre + half])
+        (x, y), width = self.centre.tolist(), self.width
+        return np.array([x - 0.5 * width, y - 0.6 * width, x + 0.5 * width, y + 0.6 * width])
 
 
 @dataclass(frozen=True, eq=False)

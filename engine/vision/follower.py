@@ -13,8 +13,8 @@ from engine.vision.splice import Splice
 from engine.vision.trackers import SAME_FACE_WIDTHS, Tracker
 
 # The face is located anew at uneven intervals in this range, so that whatever trace that leaves has no rate of its
-# own. The longest is what lets a rate go within a second of the face.
-_KEYFRAME_EVERY_S = (0.45, 0.85)
+# own. A face that leaves or is covered in between is noticed at once, because flow loses it.
+_KEYFRAME_EVERY_S = (0.7, 1.4)
 _GOLDEN_RATIO = (math.sqrt(5) - 1) / 2
 # Or sooner, once it has moved this many widths.
 _KEYFRAME_MOVE = 0.12
@@ -39,7 +39,7 @@ class Sighting:
 
 
 def _head(place: Place) -> FloatArray:
-    return np.array([*place.centre, place.width, math.degrees(place.roll_rad)])
+    return np.array([*place.centre.tolist(), place.width, math.degrees(place.roll_rad)])
 
 
 class Follower:

@@ -53,6 +53,10 @@ class Keyframe:
         patch_end = np.clip(high + 1, self._origin + self._patch_origin + 1, self._end).astype(int) - self._origin
         self._patch_size = tuple(int(side) for side in patch_end - self._patch_origin)
 
+        (x0, y0), (x1, y1) = (self._origin * self._shrink).tolist(), (self._end * self._shrink).tolist()
+        self._crop = (slice(y0, y1), slice(x0, x1))
+        self._window_size = tuple((self._end - self._origin).tolist())
+
         window = self._window(rgb)
         self._latest_grey = cv2.cvtColor(window, cv2.COLOR_RGB2GRAY)
         self._reference = self._levelled(self._latest_grey)
@@ -82,27 +86,26 @@ class Keyframe:
         )
 
     def _to_window(self, points: FloatArray) -> FloatArray:
-        return (points - (self._shrink - 1) / 2) / self._shrink - self._origin
+        return np.asarray((points - (self._shrink - 1) / 2) / self._shrink - self._origin)
 
     def _window(self, rgb: Image) -> Image:
-        (x0, y0), (x1, y1) = self._origin * self._shrink, self._end * self._shrink
-        window = rgb[y0:y1, x0:x1]
+        window = rgb[self._crop]
         if self._shrink == 1:
             return window
-        return cv2.resize(window, tuple(self._end - self._origin), interpolation=cv2.INTER_AREA)
+        return cv2.resize(window, self._window_size, interpolation=cv2.INTER_AREA)
 
     @staticmethod
     def _levelled(grey: Image) -> Image:
         return cv2.convertScaleAbs(grey, alpha=_FLOW_LEVEL / max(cv2.mean(grey)[0], 1.0))
 
     def _find_features(self, width: float) -> FloatArray:
-        # The inner face only: its rim shows the background, and the eyes blink and the mouth talks.
+        # The inner face only, since its rim shows the background.
         mask = np.zeros_like(self._reference)
         centre = self._to_window(self.face.place.centre)
         inner = centre + 0.88 * (self._to_window(self.face.outlines["skin"]) - centre)
         cv2.fillPoly(mask, [inner.astype(np.int32)], (255,))
         found = cv2.goodFeaturesToTrack(self._reference, _FEATURES, 0.005, width / 7, mask=mask, blockSize=5)
-        return np.empty((0, 2), np.float32) if found is None else found.reshape(-1, 2)
+        return np.empty((0, 2), np.float32) if found is None else np.asarray(found, np.float32).reshape(-1, 2)
 
     def _motion(self, levelled: Image) -> FloatArray | None:
         """The turn, scale and shift that carry the keyframe's window to this one."""
@@ -119,10 +122,10 @@ class Keyframe:
             flags=cv2.OPTFLOW_USE_INITIAL_FLOW,
         )
         good = (status.ravel() == 1) & (mismatch.ravel() < _FLOW_MISMATCH)
-        if good.sum() < max(_FEWEST_FEATURES, len(good) / 2):
+        if np.count_nonzero(good) < max(_FEWEST_FEATURES, len(good) / 2):
             return None
         motion = _fit_similarity(self._features[good], moved[good])
-        self._latest_features = (self._features @ motion[:, :2].T + motion[:, 2]).astype(np.float32)
+        self._latest_features = np.asarray(cv2.transform(self._features[None], motion)[0], np.float32)
         return motion
 
     def _patch(self, window: Image, motion: FloatArray) -> FloatArray:
@@ -140,22 +143,32 @@ class Keyframe:
     def _colours(self, patch: FloatArray) -> FloatArray:
         pixels = patch.reshape(-1, 3)
         value = np.maximum(np.maximum(pixels[:, 0], pixels[:, 1]), pixels[:, 2])
-        return np.column_stack([self._weights @ pixels, self._weights @ value]).astype(float)
+        colours = np.empty((len(self._weights), 4))
+        colours[:, :3], colours[:, 3] = self._weights @ pixels, self._weights @ value
+        return colours
 
 
 def _fit_similarity(before: FloatArray, after: FloatArray) -> FloatArray:
     """Least squares as complex numbers, twice reweighted against features that move by themselves.
 
-    Unlike RANSAC's, the result changes smoothly with the points, so it adds no jumps of its own.
+    Unlike RANSAC's, the result changes smoothly with the points, so it adds no jumps of its own. For so few
+    points, plain Python is quicker than NumPy.
     """
-    z, w = (points.astype(float).view(complex).ravel() for points in (before, after))
-    weights = np.ones(len(z))
+    pairs = list(zip(*(points.view(np.complex64).ravel().tolist() for points in (before, after)), strict=True))
+    weights = [1.0] * len(pairs)
     for _ in range(3):
-        weights /= weights.sum()
-        z_mean, w_mean = weights @ z, weights @ w
-        weighted = weights * (z - z_mean).conj()
-        turn = weighted @ (w - w_mean) / (weighted @ (z - z_mean))
-        shift = w_mean - turn * z_mean
-        miss = np.abs(turn * z + shift - w) ** 2
-        weights = 1 / (miss + np.sort(miss)[len(miss) // 2] + 1e-4)
+        total = spread = 0.0
+        z_sum = w_sum = product = 0j
+        for weight, (z, w) in zip(weights, pairs, strict=True):
+            weighted = weight * z
+            total += weight
+            z_sum += weighted
+            w_sum += weight * w
+            product += weighted.conjugate() * w
+            spread += (weighted * z.conjugate()).real
+        turn = (product - z_sum.conjugate() * w_sum / total) / (spread - abs(z_sum) ** 2 / total)
+        shift = (w_sum - turn * z_sum) / total
+        misses = [abs(turn * z + shift - w) ** 2 for z, w in pairs]
+        usual = sorted(misses)[len(misses) // 2] + 1e-4
+        weights = [1 / (miss + usual) for miss in misses]
     return np.array([[turn.real, -turn.imag, shift.real], [turn.imag, turn.real, shift.imag]])

@@ -80,7 +80,7 @@ class Sampler:
         if self._skips(item.t):
             return None
         t, rgb = item.t, item.rgb
-        if rgb.shape[1::-1] != tuple(self._size):
+        if rgb.shape[1::-1] != tuple(self._size.tolist()):
             self._size = np.array(rgb.shape[1::-1], dtype=float)
             self._forget()
         values = np.full(len(COLUMNS), np.nan)
@@ -142,7 +142,7 @@ class Sampler:
         return sighting.flags
 
     def _colour_flag(self, skin: FloatArray) -> Flag:
-        brightest, dimmest = max(skin), min(skin)
+        brightest, dimmest = max(skin.tolist()), min(skin.tolist())
         # Black and white say nothing about whether the camera sees colour.
         if not (brightest - dimmest < _GREY_LEVELS and 10 < brightest < 245):
             return Flag.NONE

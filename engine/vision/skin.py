@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine.arrays import FloatArray, Image
+from engine.arrays import FloatArray, Image, IntArray
 from engine.sample import FACE_REGIONS
 from engine.vision.opencv import cv2
 
@@ -41,7 +41,7 @@ def region_weights(
     return weights
 
 
-def _skin_likeness(patch: FloatArray, core: FloatArray, face_width: float) -> FloatArray:
+def _skin_likeness(patch: FloatArray, core: IntArray, face_width: float) -> FloatArray:
     # The offset keeps the logarithm calm in the dark, where noise is as large as the signal.
     logarithm = np.log(cv2.blur(patch, (3, 3)) + np.float32(4)).reshape(-1, 3)
     red, green, blue = (logarithm - np.median(logarithm[core[::4]], axis=0)).T
