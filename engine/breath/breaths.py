@@ -107,7 +107,8 @@ def find_breaths(t: FloatArray, form: Form, band: Band) -> Breaths:
     """`t` is Motion's grid."""
     unknown, wave = np.isnan(form.velocity), wave_of(form.velocity, band)
     reach = quantile(wave, 0.95) - quantile(wave, 0.05)
-    places = _crests(wave, form.smallest)
+    # Half, so that breaths near the smallest are all counted, not every second one; below that they have stopped.
+    places = _crests(wave, form.smallest / 2)
     crests, marks_s = places.astype(int), t[0] + places / RATE_HZ
     lengths_s = np.diff(marks_s)
     usual_s = quantile(lengths_s, 0.5) if len(lengths_s) else 60 / math.sqrt(band[0] * band[1])

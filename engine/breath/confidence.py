@@ -20,9 +20,9 @@ _PRIORS = {
     "flow under head": 0.0,
     "chest": -0.2,
     "head": -0.7,
-    "pulse pace": -1.5,
-    "pulse baseline": -1.5,
-    "pulse height": -1.5,
+    "pulse pace": -2.5,
+    "pulse baseline": -2.5,
+    "pulse height": -2.5,
 }
 
 

@@ -53,8 +53,13 @@ def _opinion(signal: Signal, motion: Motion, persist: bool) -> _Opinion | None:
     opinions = []
     prior = (0 if len(motion.pulse.t) else WITHOUT_PULSE) + (RESTLESS if motion.restless else 0)
     for form in signal(motion):
+        to_beat = -math.inf
         for attempt, band in enumerate(bands_to_try(form.velocity)):
             breaths = find_breaths(motion.t, form, band)
+            # A narrow band makes anything even, and every second breath is as alike as every one.
+            if breaths.likeness <= to_beat:
+                continue
+            to_beat = to_beat if attempt else breaths.likeness
             odds = prior + log_odds(form, breaths) + (SECOND_TRY if attempt else 0)
             opinions.append(_Opinion(signal, form, breaths, breaths.rate_bpm, odds))
             if odds >= LIKELY:
@@ -154,7 +159,7 @@ def breath_wave(series: Series, pulse: Wave, breathing: Breathing) -> Wave:
     if not forms:
         return Wave()
     velocity = next((form for form in forms if form.name == breathing.form), forms[-1]).velocity
-    shown = slice(-round(_WAVE_S * RATE_HZ), None)
+    shown = slice(max(int(np.isnan(velocity).argmin()), len(velocity) - round(_WAVE_S * RATE_HZ)), None)
     t, raw = motion.t[shown], np.cumsum(known(velocity))[shown]
     return Wave(
         t, raw - raw.mean(), wave_of(velocity, breathing.band)[shown], breathing.marks_s[breathing.marks_s >= t[0]]

@@ -51,12 +51,20 @@ def _at_rest(velocity: FloatArray) -> bool:
     return bool(wave_of(velocity, RATE_LIMITS_BPM).std() < _SMALLEST_BREATH_PX / 2)
 
 
+def _is_all_camera(up: FloatArray, wall: FloatArray) -> bool:
+    share = _following(up, wall, 0.7)
+    return bool(share) and _at_rest(up - share * known(wall))
+
+
+def _before_the_wall(velocity: FloatArray, wall: FloatArray) -> FloatArray:
+    """What the background shares is the camera's or the lamp's doing."""
+    return velocity - _following(velocity, wall, 0.7) * known(wall)
+
+
 def _rise(name: str, up: FloatArray, across: FloatArray, motion: Motion) -> Form:
-    # What the background shares is the camera's doing. But where nothing else moves at all, the camera may rest on
-    # the person, in a lap or a hand; `could_be_a_picture` tells that from a shaken photograph.
-    if share := _following(up, motion["flow_wall"], 0.7):
-        steadied = up - share * known(motion["flow_wall"])
-        up = up if _at_rest(steadied) else steadied
+    # A camera in a lap rides on the breath. That is the best guess if nothing else moves, though it is never shown.
+    if not _is_all_camera(up, motion["flow_wall"]):
+        up = _before_the_wall(up, motion["flow_wall"])
     # Breathing is mostly up and down: a rise that follows a much larger sideways movement is a sway.
     if share := _following(up, across, 2.0):
         up = up - share * across
@@ -97,8 +105,7 @@ def chest(motion: Motion) -> list[Form]:
     """The colour in a fixed box, which changes as cloth and shadows move through it."""
     if not motion.measured("chest"):
         return []
-    # What the background shares is the lamp's doing.
-    colour = motion["chest"] - _following(motion["chest"], motion["wall_g"], 0.7) * known(motion["wall_g"])
+    colour = _before_the_wall(motion["chest"], motion["wall_g"])
     # Whether breathing in lightens or darkens it depends on the clothes; the shoulders tell.
     sign = -1 if _paired(colour, motion.shoulders)[1] < 0 else 1
     return [Form("chest", sign * colour, _SMALLEST_BREATH_LEVELS, _paired(motion.shoulders, motion["flow_side"])[0])]
@@ -114,21 +121,24 @@ def pulse(motion: Motion) -> list[Form]:
     if len(starts) < len(wave.marks_s) or not heights.mean() > 0:
         return []
     baselines = np.add.reduceat(wave.raw, starts)[:-1] / np.diff(starts)
+    raw_height = np.mean(np.maximum.reduceat(wave.raw, starts) - np.minimum.reduceat(wave.raw, starts)) + 1e-12
     lengths_s = np.diff(wave.marks_s)
     t = wave.marks_s[:-1] + lengths_s / 2
     # Each is a share of a beat's length or height, and the smallest is what timing and noise can resolve.
     return [
         Form("pulse pace", motion.velocity_of(t, -lengths_s / lengths_s.mean()), 0.01),
-        Form("pulse baseline", motion.velocity_of(t, -baselines / heights.mean()), 0.05),
+        Form("pulse baseline", motion.velocity_of(t, -baselines / raw_height), 0.05),
         Form("pulse height", motion.velocity_of(t, -heights / heights.mean()), 0.05),
     ]
 
 
 def could_be_a_picture(motion: Motion) -> bool:
-    """Whether there is no pulse, and the shoulders do not move or move as one with the head or the wall."""
+    """Whether the whole view moves as one; or, with no pulse, the shoulders rest or move as one with the head."""
+    if _is_all_camera(motion.shoulders, motion["flow_wall"]):
+        return True
     if len(motion.pulse.t) or not motion.measured("head_y"):
         return False
-    if _at_rest(motion.shoulders) or _following(motion.shoulders, motion["flow_wall"], 0.7):
+    if _at_rest(motion.shoulders):
         return True
     size, correlation = _paired(motion.shoulders, -motion["head_y"])
     return correlation > 0.9 and 0.7 < size < 1.4

@@ -99,10 +99,10 @@ def test_body_that_rocks_with_the_head_is_not_taken_for_breathing():
     assert shown(estimate(series)) == pytest.approx(19, abs=0.3)
 
 
-def test_picture_that_moves_as_a_whole_is_breathing_only_with_a_pulse():
+def test_picture_that_moves_as_a_whole_gives_a_guess_and_no_rate():
     series = shoulders(breathing(14), flow_wall=breathing(14), head_y=-breathing(14))
-    assert shown(estimate(series)) == pytest.approx(14, abs=0.2)
-    assert shown(estimate(series, pulse=Wave())) is None
+    assert estimate(series).guess_bpm == pytest.approx(14, abs=0.2)
+    assert shown(estimate(series)) is None
 
 
 def test_sideways_sway_is_not_taken_for_breathing():
