@@ -41,6 +41,7 @@ def compared(samples: Iterable[Sample], true_beats_s: np.ndarray) -> list[list[f
         interval_ms = np.nan
         if reading.hr_bpm is not None:
             marks_s = monitor.waves().pulse.marks_s
+            true_s = true_s[true_s > reading.t - 12]
             # The pulse reaches face and finger at different times.
             turns = np.exp(2j * np.pi * np.interp(true_s, marks_s, np.arange(len(marks_s))))
             delay_s = np.angle(turns.mean()) / (2 * np.pi) * 60 / reading.hr_bpm

@@ -9,6 +9,7 @@ from engine.pulse.ridge import Ridge
 from engine.pulse.traces import RATE_HZ
 
 _HARMONICS = np.arange(1, 4)
+_NEIGHBOURS_SHARE = 0.07
 # Variability needs this long a run of beats, leaving out the newest and oldest second, where filters ring.
 _SHORTEST_RUN_S = 20.0
 _UNSETTLED_S = 1.0
@@ -54,10 +55,19 @@ def find_beats(t: FloatArray, ridge: Ridge) -> Beats:
     size, steepness = per_beat(mean_beat**2) + 1e-12, per_beat(slope**2) + 1e-12
     heights = per_beat(ridge.wave * mean_beat) / size
     early = np.clip(per_beat((ridge.wave - mean_beat) * slope) / steepness / np.maximum(heights, 0.5), -0.25, 0.25)
-    crests = np.floor(turn[0]) + np.arange(len(heights)) + 0.5 - early
-    seen = (crests > turn[0]) & (crests < turn[-1])
+    offsets = np.arange(len(heights)) + 0.5 - early
+    crests_s = np.interp(np.floor(turn[0]) + offsets, turn, t, left=np.nan, right=np.nan)
+    seen = np.isfinite(crests_s)
+    times_s, heights = _sharpened(crests_s[seen]), _sharpened(heights[seen])
     beat_s = len(t) / RATE_HZ / max(turn[-1] - turn[0], 1)
-    return Beats(np.interp(crests[seen], turn, t), heights[seen], float(np.sqrt(size.sum() / steepness.sum()) * beat_s))
+    return Beats(times_s, heights, float(np.sqrt(size.sum() / steepness.sum()) * beat_s))
+
+
+def _sharpened(per_beat: FloatArray) -> FloatArray:
+    """A fit over a whole beat also feels its neighbours, which would take a quarter off RMSSD. This undoes it."""
+    sharp = per_beat.copy()
+    sharp[1:-1] -= _NEIGHBOURS_SHARE * np.diff(per_beat, 2)
+    return sharp
 
 
 def variability(beats: Beats, start_s: float, end_s: float) -> Variability | None:

@@ -21,14 +21,17 @@ TOLERANCE_BPM = 5.0
 WEIGHTS = np.array([3.88, 0.88, 2.05, 1.07, -0.89, 3.98, -1.18])
 
 # Blood changes red and blue by these shares of green, with room for other cameras and lamps. Light changes all alike.
-_BLOOD_LEAST, _BLOOD_MOST = np.array([0.0, 0.15]), np.array([0.7, 0.95])
+_BLOOD_LEAST, _BLOOD_MOST = np.array([-0.05, 0.1]), np.array([0.7, 0.95])
+_COLOUR_SLACK = 0.06
+_MISCOLOURED = 3.0
 # The smallest amplitudes of green that are believed. Any pulse must exceed what rounding and codecs make by
-# themselves; and cleaning is linear where codecs are not, so it leaves a share of what it removes, and tones in
-# step with a lamp or a shake.
+# themselves; and cleaning is linear where codecs are not, so it leaves a share of what it removes, faint tones
+# anywhere while a lamp or a shake keeps a rhythm, and stronger ones in step with that rhythm.
 _LEAST_PULSE = 1.2e-4
-_LEFT_BY_CLEANING = 0.06
+_LEFT_BY_CLEANING = 0.15
+_LEFT_BY_RHYTHM = 4e-4
 _LEFT_IN_STEP = 6e-4
-_HARMONICS = np.arange(1, 5)[:, None]
+_HARMONICS = np.arange(1, 6)[:, None]
 
 
 def logistic(odds: float) -> float:
@@ -67,7 +70,7 @@ class Referee:
                 np.log(shares[0] + 0.02),
                 np.log(shares.mean() + 0.01),
                 np.log(certainty / (1 - certainty)),
-                0 if self.traces.grey else min(self._odd_colour(), 6),
+                self._odd_colour,
                 # Bursts lower the three signs above by more than they harm the rate, which carries through them.
                 min(1 - self._calm[recent].mean() / self._calm.max(), 0.3),
                 # Noise can look like a rhythm for a few seconds.
@@ -77,19 +80,32 @@ class Referee:
 
     @cached_property
     def believability(self) -> float:
-        """From 0 to 1: whether the rhythm is too large to be something that cleaning left behind."""
-        ridge, causes = self.evidence.ridge, self.changes.causes
+        """From 0 to 1: whether the rhythm is more than cleaning may have left behind, and not plainly miscoloured."""
+        ridge = self.evidence.ridge
         gain = tilt_gain(float(ridge.rates_bpm.mean()) * ridge.harmonic.number)
-        green = self.changes.cleaned[0, 1]
-        removed = self.changes.skin[0, 1] - green
-        least = _LEAST_PULSE + _LEFT_BY_CLEANING * np.sqrt(2 * self._calm @ removed**2)
-        if len(causes):
-            tones = np.exp(-2j * np.pi * ridge.harmonic.phase_of(ridge.phase) / _HARMONICS)
-            amplitudes = 2 * np.abs(causes @ tones.T) / len(green)
-            in_step = amplitudes**2 / 2 / ((causes**2).mean(axis=1, keepdims=True) + 1)
-            on_wall = (amplitudes * in_step)[: len(self.traces.wall), 0].max(initial=0) * WALL_FLOOR / gain
-            least += _LEFT_IN_STEP * in_step.max() + on_wall
-        return logistic(8 * math.log(abs(self._along(green)) / gain / least + 1e-9))
+        amplitude = abs(self._along(self.changes.cleaned[0, 1])) / gain
+        large_enough = logistic(8 * math.log(amplitude / (_LEAST_PULSE + self._leftover(gain)) + 1e-9))
+        return large_enough * logistic(4 * (_MISCOLOURED - self._odd_colour))
+
+    def _leftover(self, gain: float) -> float:
+        """The largest amplitude of green that light and motion may still account for after cleaning."""
+        ridge, causes = self.evidence.ridge, self.changes.causes
+        if not len(causes):
+            return 0.0
+        count = causes.shape[-1]
+        red, green, _ = self.changes.cleaned[0, :3]
+        removed = math.sqrt(2 * self._calm @ (self.changes.skin[0, 1] - green) ** 2)
+        # What light leaves behind is as strong in red as in green, so a rhythm that plainly is not gets more credit.
+        greener, error = self._measured(0.8 * green - red)
+        share = _LEFT_BY_CLEANING * (1 - 0.8 * logistic(2 * (float(greener / error) - 3)))
+        power = (causes**2).mean(axis=1) + 1
+        rhythmic = 2 * (np.abs(np.fft.rfft(causes, 2048)).max(axis=1) / count) ** 2 / power
+        tones = np.exp(-2j * np.pi * ridge.harmonic.phase_of(ridge.phase) / _HARMONICS)
+        amplitudes = 2 * np.abs(causes @ tones.T) / count
+        in_step = amplitudes**2 / 2 / power[:, None]
+        on_wall = (amplitudes * in_step)[: len(self.traces.wall), 0].max(initial=0) * WALL_FLOOR / gain
+        anywhere = max(share * removed, _LEFT_BY_RHYTHM * rhythmic.max())
+        return float(anywhere + max(_LEFT_IN_STEP, 2 * share * removed) * in_step.max() + on_wall)
 
     @cached_property
     def _calm(self) -> FloatArray:
@@ -106,17 +122,23 @@ class Referee:
         """The amplitude of what is in step with the pulse."""
         return signals @ self._carrier
 
+    def _measured(self, signals: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """That amplitude and its standard error. The band holds about 1.5 independent amplitudes a second."""
+        amplitude = self._along(signals)
+        noise = np.maximum(signals**2 @ self._calm - amplitude**2 / 2, 1e-14)
+        return amplitude, np.sqrt(noise / (1.5 * self.traces.duration_s))
+
     def _shares(self, signals: FloatArray) -> FloatArray:
         """How much of each signal's power is in step with the pulse."""
         return np.asarray(np.maximum(self._along(signals), 0) ** 2 / 2 / (signals**2 @ self._calm + 1e-30))
 
+    @cached_property
     def _odd_colour(self) -> float:
         """How many standard errors the rhythm's red or blue lies from any that blood could have."""
+        if self.traces.grey:
+            return 0.0
         red, green, blue = self.changes.cleaned[0, :3]
         others, amplitude = np.stack([red, blue]), abs(self._along(green)) + 1e-15
         nearest = np.clip(self._along(others) / amplitude, _BLOOD_LEAST, _BLOOD_MOST)
-        excess = others - nearest[:, None] * green
-        miss = self._along(excess)
-        noise = np.maximum(excess**2 @ self._calm - miss**2 / 2, 1e-14)
-        # The band holds about 1.5 independent amplitudes a second.
-        return float(np.max(np.abs(miss) / np.sqrt(noise / (1.5 * self.traces.duration_s))))
+        miss, error = self._measured(others - nearest[:, None] * green)
+        return min(float(np.max(np.abs(miss) / np.hypot(error, _COLOUR_SLACK * amplitude))), 6.0)

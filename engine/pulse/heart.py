@@ -11,7 +11,7 @@ from engine.pulse.quality import conditions, obstacle, scored
 from engine.pulse.regions import ROIS
 from engine.pulse.smoothers import RATES_REMEMBERED, SMOOTHERS
 from engine.pulse.spectra import snr_db
-from engine.pulse.traces import Traces, present_stretch, traces_of
+from engine.pulse.traces import LONGEST_GAP_S, Traces, present_stretch, traces_of
 from engine.reading import Candidate, Quality, Spectrum, Status, Wave
 from engine.sample import Flag, Series
 from engine.settings import Settings
@@ -19,7 +19,9 @@ from engine.settings import Settings
 # A clean pulse is shown from here on; until the later time, one that is not is put down to warming up.
 _FIRST_READING_S = 4.5
 _WARM_S = 8.0
-_WAVE_S = 20.0
+_WAVE_S = 14.0
+# Skin that has been missing for longer shows no rate, although its past is kept a little longer still.
+_BLINK_S = 0.25
 _FASTEST_HEART_BPM = 220.0
 
 
@@ -58,7 +60,9 @@ def read_heart(series: Series, now_s: float, settings: Settings, before: Heart) 
         return Heart("source_lost")
     stretch, traces = _in_view(series, now_s, settings.roi)
     if not len(stretch):
-        return Heart("no_face" if len(series.since(now_s - 0.8)) else "low_frame_rate")
+        return Heart("no_face" if len(series.since(now_s - LONGEST_GAP_S)) else "low_frame_rate")
+    if series.t[-1] - stretch.t[-1] > _BLINK_S:
+        return Heart("no_face")
     if traces is None:
         return Heart("warming_up")
     quality = conditions(traces, stretch)

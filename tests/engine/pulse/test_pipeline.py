@@ -115,7 +115,7 @@ def test_variability_matches_the_intervals(spread_s):
 
 
 def test_variability_is_withheld_where_noise_would_pass_for_it():
-    reading = last(skin_samples(66, seconds=30, noise=0.4))
+    reading = last(skin_samples(66, seconds=30, noise=0.2))
     assert (reading.hr_bpm, reading.rmssd_ms, reading.sdnn_ms) == (pytest.approx(66, abs=1), None, None)
 
 
