@@ -89,7 +89,7 @@ class Monitor:
     def waves(self) -> Waves:
         """Both waves up to the newest sample."""
         vitals, series = self._on_display(), self._series(self._newest_s)
-        pulse = present_wave(series, self._newest_s, self._settings)
+        pulse = present_wave(series, self._newest_s, self._settings, vitals.heart)
         trusted = pulse if vitals.heart.status == "ok" else Wave()
         return Waves(pulse, breath_wave(self._of_this_person(series), trusted, vitals.breathing))
 

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.arrays import FloatArray
-from engine.pulse.ridge import Ridge
 from engine.pulse.traces import RATE_HZ
 
 _HARMONICS = np.arange(1, 4)
@@ -40,11 +39,11 @@ class Variability:
     sdnn_ms: float
 
 
-def find_beats(t: FloatArray, ridge: Ridge) -> Beats:
+def find_beats(t: FloatArray, wave: FloatArray, phase: FloatArray) -> Beats:
     """Slides the mean beat over each beat in turn, which times it far more finely than its highest sample would."""
-    turn = np.maximum.accumulate(ridge.phase)
+    turn = np.maximum.accumulate(phase)
     tones = np.exp(2j * np.pi * _HARMONICS[:, None] * turn)
-    parts = 2 * (tones.conj() @ ridge.wave) / len(t)
+    parts = 2 * (tones.conj() @ wave) / len(t)
     mean_beat, slope = (parts @ tones).real, (2j * np.pi * _HARMONICS * parts @ tones).real
     # The wave is brightness, whose crests fall on whole turns. So the pulse's crests fall on the half turns.
     number = np.floor(turn).astype(int) - int(np.floor(turn[0]))
@@ -53,8 +52,8 @@ def find_beats(t: FloatArray, ridge: Ridge) -> Beats:
         return np.bincount(number, values).astype(float)
 
     size, steepness = per_beat(mean_beat**2) + 1e-12, per_beat(slope**2) + 1e-12
-    heights = per_beat(ridge.wave * mean_beat) / size
-    early = np.clip(per_beat((ridge.wave - mean_beat) * slope) / steepness / np.maximum(heights, 0.5), -0.25, 0.25)
+    heights = per_beat(wave * mean_beat) / size
+    early = np.clip(per_beat((wave - mean_beat) * slope) / steepness / np.maximum(heights, 0.5), -0.25, 0.25)
     offsets = np.arange(len(heights)) + 0.5 - early
     crests_s = np.interp(np.floor(turn[0]) + offsets, turn, t, left=np.nan, right=np.nan)
     seen = np.isfinite(crests_s)

@@ -6,9 +6,18 @@ from engine.gate import HEART_GATE
 from engine.pulse.beats import Variability, find_beats, variability
 from engine.pulse.confidence import Referee
 from engine.pulse.methods import METHODS
-from engine.pulse.pipeline import SHORTEST_S, SPAN_S, estimate_rate_bpm, gather_evidence, pulse_wave, referee_of
+from engine.pulse.pipeline import (
+    SHORTEST_S,
+    SPAN_S,
+    estimate_rate_bpm,
+    gather_evidence,
+    pulse_signals,
+    pulse_wave,
+    referee_of,
+)
 from engine.pulse.quality import conditions, obstacle, scored
 from engine.pulse.regions import ROIS
+from engine.pulse.ridge import Ridge
 from engine.pulse.smoothers import RATES_REMEMBERED, SMOOTHERS
 from engine.pulse.spectra import snr_db
 from engine.pulse.traces import LONGEST_GAP_S, Traces, present_stretch, traces_of
@@ -19,7 +28,7 @@ from engine.settings import Settings
 # A clean pulse is shown from here on; until the later time, one that is not is put down to warming up.
 _FIRST_READING_S = 4.5
 _WARM_S = 8.0
-_WAVE_S = 14.0
+_WAVE_S = 15.0
 # Skin that has been missing for longer shows no rate, although its past is kept a little longer still.
 _BLINK_S = 0.25
 _FASTEST_HEART_BPM = 220.0
@@ -39,6 +48,7 @@ class Heart:
     wave: Wave = field(default_factory=Wave)
     spectrum: Spectrum = field(default_factory=Spectrum)
     quality: Quality = field(default_factory=Quality)
+    ridge: Ridge | None = None
 
 
 def _in_view(series: Series, now_s: float, roi: str) -> tuple[Series, Traces | None]:
@@ -82,7 +92,8 @@ def read_heart(series: Series, now_s: float, settings: Settings, before: Heart) 
         status = obstacle(quality, traces, stretch) or "weak_signal"
         if traces.duration_s < (_WARM_S if status == "weak_signal" else _FIRST_READING_S):
             status = "warming_up"
-    beats = find_beats(traces.t, evidence.ridge)
+    ridge = evidence.ridge
+    beats = find_beats(traces.t, ridge.wave, ridge.phase)
     seen = evidence.mixed()
     spectrum_bpm, power = seen.spectrum
     return Heart(
@@ -93,19 +104,23 @@ def read_heart(series: Series, now_s: float, settings: Settings, before: Heart) 
         rates_bpm,
         snr_db(power, spectrum_bpm, guess_bpm),
         variability(beats, traces.t[0], traces.t[-1]) if status == "ok" else None,
-        pulse_wave(traces, evidence, beats, settings),
+        pulse_wave(traces, ridge.wave, beats, ridge.mean_rate_bpm(_WAVE_S), settings),
         Spectrum(spectrum_bpm, power / (power.max() + 1e-30)),
         scored(quality, traces, evidence.weights, seen, rates_bpm),
+        ridge,
     )
 
 
-def present_wave(series: Series, now_s: float, settings: Settings) -> Wave:
-    """The pulse up to the newest sample."""
+def present_wave(series: Series, now_s: float, settings: Settings, latest: Heart) -> Wave:
+    """The pulse up to the newest sample, along the ridge of the latest reading."""
     _, traces = _in_view(series.since(now_s - _WAVE_S), now_s, settings.roi)
-    if traces is None or traces.duration_s < SHORTEST_S:
+    if traces is None or traces.duration_s < SHORTEST_S or latest.ridge is None:
         return Wave()
-    evidence = gather_evidence(traces, settings)
-    return pulse_wave(traces, evidence, find_beats(traces.t, evidence.ridge), settings)
+    signals = pulse_signals(traces, settings).reshape(-1, len(traces.t))
+    if len(signals) != len(latest.ridge.mix):  # A region has come or gone since.
+        return latest.wave
+    wave, phase = latest.ridge.continued(signals, traces.t[-1] - latest.wave.t[-1])
+    return pulse_wave(traces, wave, find_beats(traces.t, wave, phase), latest.ridge.mean_rate_bpm(_WAVE_S), settings)
 
 
 def candidates(series: Series, now_s: float, settings: Settings) -> list[Candidate]:

@@ -19,11 +19,17 @@ SHORTEST_S = 2.0
 _AUTO = Settings()
 
 
-def _evidence(traces: Traces, colours: FloatArray, settings: Settings) -> Evidence:
+def pulse_signals(traces: Traces, settings: Settings, colours: FloatArray | None = None) -> FloatArray:
+    """(projections, regions, time). `colours` spares the filter's first stage, if that has been run."""
+    stages = FILTERS[settings.filter]
+    colours = stages.colours(traces, settings.band_bpm) if colours is None else colours
     # Every other method compares colours, and finds nothing in a grey picture.
     method = METHODS["green" if traces.grey else settings.method]
-    raw = method(colours).reshape(-1, len(traces.regions), len(traces.t))
-    signals = FILTERS[settings.filter].signals(raw, settings.band_bpm)
+    return stages.signals(method(colours).reshape(-1, len(traces.regions), len(traces.t)), settings.band_bpm)
+
+
+def _evidence(traces: Traces, settings: Settings, colours: FloatArray | None = None) -> Evidence:
+    signals = pulse_signals(traces, settings, colours)
     weights = WEIGHTINGS[settings.weighting](traces, signals).ravel()
     return Evidence(signals.reshape(len(weights), -1), weights / weights.sum(), settings.band_bpm, settings.window_s)
 
@@ -31,15 +37,15 @@ def _evidence(traces: Traces, colours: FloatArray, settings: Settings) -> Eviden
 def referee_of(traces: Traces) -> Referee:
     """`traces` must last SHORTEST_S."""
     changes = changes_of(traces, _AUTO.band_bpm)
-    return Referee(traces, changes, _evidence(traces, changes.colours, _AUTO))
+    return Referee(traces, changes, _evidence(traces, _AUTO, changes.colours))
 
 
-def gather_evidence(traces: Traces, settings: Settings, referee: Referee | None = None) -> Evidence:
-    """The signals that the settings make of the traces. Stages that a referee of the same traces ran are reused."""
-    if referee is None or (settings.filter, settings.band_bpm) != (_AUTO.filter, _AUTO.band_bpm):
-        return _evidence(traces, FILTERS[settings.filter].colours(traces, settings.band_bpm), settings)
+def gather_evidence(traces: Traces, settings: Settings, referee: Referee) -> Evidence:
+    """The signals that the settings make of the traces. Stages that their referee has run are reused."""
+    if (settings.filter, settings.band_bpm) != (_AUTO.filter, _AUTO.band_bpm):
+        return _evidence(traces, settings)
     if (settings.method, settings.weighting, settings.window_s) != (_AUTO.method, _AUTO.weighting, _AUTO.window_s):
-        return _evidence(traces, referee.changes.colours, settings)
+        return _evidence(traces, settings, referee.changes.colours)
     return referee.evidence
 
 
@@ -47,10 +53,8 @@ def estimate_rate_bpm(evidence: Evidence, settings: Settings) -> float:
     return float(np.clip(ESTIMATORS[settings.estimator](evidence), *settings.band_bpm))
 
 
-def pulse_wave(traces: Traces, evidence: Evidence, beats: Beats, settings: Settings) -> Wave:
-    """The raw wave is the skin's green, in percent below its mean."""
-    green = traces.colours[:, 1].mean(axis=0)
-    ridge = evidence.ridge
-    shape = FILTERS[settings.filter].shape(ridge.wave, float(ridge.rates_bpm.mean()))
-    raw = 100 * (1 - (green + 1e-3) / (green.mean() + 1e-3))
-    return Wave(traces.t, raw, shape, beats.times_s)
+def pulse_wave(traces: Traces, wave: FloatArray, beats: Beats, rate_bpm: float, settings: Settings) -> Wave:
+    """A ridge's wave as it is drawn. The raw wave beside it is the skin's green, in percent below its mean."""
+    green = traces.colours[:, 1].mean(axis=0) + 1e-3
+    shape = FILTERS[settings.filter].shape(wave, rate_bpm)
+    return Wave(traces.t, 100 * (1 - green / green.mean()), shape, beats.times_s)

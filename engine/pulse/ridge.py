@@ -67,6 +67,15 @@ class Ridge:
         edge = min(12, len(beats) // 4)
         return float((beats[-edge:].mean() - beats[:edge].mean()) / (len(beats) - edge) * RATE_HZ * 60)
 
+    def continued(self, signals: FloatArray, later_s: float) -> tuple[FloatArray, FloatArray]:
+        """The wave and phase of the same signals, now ending a second or so later, at a fraction of the cost."""
+        wave = self.mix @ muted(signals)[0]
+        index = len(self.phase) + later_s * RATE_HZ - np.arange(len(wave), 0, -1)
+        known = np.clip(index, 0, len(self.phase) - 1)
+        pace = np.where(index < 0, self.rates_bpm[0], self.rates_bpm[-1]) / 60 / RATE_HZ
+        turns = np.interp(known, np.arange(len(self.phase)), self.phase) + (index - known) * pace
+        return wave, turns + _lead(wave, self.harmonic.phase_of(turns))[0] / self.harmonic.number
+
 
 @dataclass(frozen=True, eq=False)
 class _Model:
@@ -162,6 +171,12 @@ def _best_mix(signals: FloatArray, carrier: ComplexArray) -> FloatArray:
     return mix / (float(np.abs(mix).sum()) + 1e-300)
 
 
+def _lead(wave: FloatArray, turns: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """By how many turns the wave runs ahead of a phase that it roughly keeps, and its amplitude along that phase."""
+    along = smoothed(wave * np.exp(-2j * np.pi * turns), _PHASE_S * RATE_HZ)
+    return np.unwrap(np.angle(along)) / (2 * np.pi), np.abs(along)
+
+
 def follow_ridge(signals: FloatArray, weights: FloatArray, band_bpm: Band) -> Ridge:
     """`signals` is (signals, time), band-passed and from 2 to 60 s long; `weights` sums to 1."""
     model, count = _model(band_bpm), signals.shape[-1]
@@ -186,8 +201,7 @@ def follow_ridge(signals: FloatArray, weights: FloatArray, band_bpm: Band) -> Ri
     rates_bpm, certainty = _most_probable((evidence + sharper) / 2, model)
 
     turns = turns_along(rates_bpm)
-    along = smoothed(wave * np.exp(-2j * np.pi * turns), _PHASE_S * RATE_HZ)
-    lead, amplitude = np.unwrap(np.angle(along)) / (2 * np.pi), np.abs(along)
+    lead, amplitude = _lead(wave, turns)
     # Where the wave fades its phase may slip a whole beat either way, which is 6 bpm in 10 s.
     firm = np.minimum(2 * amplitude / (middle(amplitude) + 1e-12), 1) ** 2
     harmonic = harmonic_followed(level, mix, turns + lead, model.rates_bpm[0])

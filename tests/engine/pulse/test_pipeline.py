@@ -100,9 +100,9 @@ def test_beats_are_marked_where_the_blood_peaks():
     beats_s, count = uneven_beats(0.03)
     monitor = Monitor()
     for sample in skin_samples(count):
-        monitor.preload(sample)
+        monitor.push(sample)
     marks_s = monitor.waves().pulse.marks_s
-    assert marks_s[(marks_s > 1) & (marks_s < 19)] == pytest.approx(beats_s[(beats_s > 1) & (beats_s < 19)], abs=0.02)
+    assert marks_s[(marks_s > 6) & (marks_s < 19)] == pytest.approx(beats_s[(beats_s > 6) & (beats_s < 19)], abs=0.02)
 
 
 @pytest.mark.parametrize("spread_s", [0.02, 0.05])
