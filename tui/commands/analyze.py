@@ -14,11 +14,11 @@ from engine.native_log import native_noise_diverted
 from engine.reading import Reading
 from engine.session.folder import session_folder
 from engine.settings import Adjustments
-from tui.batch_options import RecordingPath, batch_options
-from tui.log_options import sessions_option
-from tui.options import measuring_options
-from tui.progress import ProgressBar
-from tui.reading_formats import ReadingFormat
+from tui.options.batch import RecordingPath, batch_options
+from tui.options.log import sessions_option
+from tui.options.measuring import measuring_options
+from tui.printing.progress import ProgressBar
+from tui.printing.readings import ReadingFormat
 
 # These spoil one file of a batch; without libGL, traces and logs can still be read.
 _FILE_ERRORS = (SourceError, SessionError, InstallError)

@@ -18,9 +18,9 @@ from engine.session.text import plain
 from engine.sources import open_source
 from engine.sources.camera_options import CameraOptions
 from engine.sources.devices import ask_camera_permission, cameras, is_camera
-from tui.camera_options import camera_options
-from tui.log_options import sessions_option
-from tui.terminal_checks import terminal_checks
+from tui.options.camera import camera_options
+from tui.options.log import sessions_option
+from tui.printing.terminal_checks import terminal_checks
 
 _COLOURS = {"ok": "green", "warn": "yellow", "fail": "red"}
 _INDENT = " " * 18

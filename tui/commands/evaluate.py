@@ -15,10 +15,10 @@ from engine.evaluation.reference import SUFFIX, Vital
 from engine.evaluation.trial import Plan, Trial, make_plan, run_trial
 from engine.native_log import native_noise_diverted
 from engine.settings import CHOICES, PRESETS, Adjustments, Settings
-from tui.batch_options import RecordingPath, batch_options
-from tui.options import measuring_options
-from tui.progress import ProgressBar
-from tui.score_formats import UNITS, Row, score_lines
+from tui.options.batch import RecordingPath, batch_options
+from tui.options.measuring import measuring_options
+from tui.printing.progress import ProgressBar
+from tui.printing.scores import UNITS, Row, score_lines
 
 _PLOT_SUFFIXES = (".png", ".svg", ".pdf")
 

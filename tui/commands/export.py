@@ -12,9 +12,9 @@ from engine.session.folder import session_folder
 from engine.session.reader import Session
 from engine.session.replay import limit_of
 from engine.settings import Adjustments
-from tui.log_options import sessions_option
-from tui.options import measuring_options
-from tui.progress import ProgressBar
+from tui.options.log import sessions_option
+from tui.options.measuring import measuring_options
+from tui.printing.progress import ProgressBar
 
 
 @click.command()

@@ -12,10 +12,10 @@ from engine.session.folder import session_folder
 from engine.session.text import plain
 from engine.settings import Adjustments
 from engine.sources.camera_options import CameraOptions
-from tui.camera_options import camera_options
-from tui.log_options import no_log_option, sessions_option
-from tui.look_options import ascii_option, theme_option
-from tui.options import measuring_options
+from tui.options.camera import camera_options
+from tui.options.log import no_log_option, sessions_option
+from tui.options.look import ascii_option, theme_option
+from tui.options.measuring import measuring_options
 from tui.running import plan_of, working
 
 

@@ -9,9 +9,9 @@ from engine.session.folder import session_folder
 from engine.session.header import opened_log, read_header
 from engine.settings import Adjustments
 from tui.commands.sessions import warn
-from tui.log_options import sessions_option
-from tui.look_options import ascii_option, theme_option
-from tui.options import measuring_options
+from tui.options.log import sessions_option
+from tui.options.look import ascii_option, theme_option
+from tui.options.measuring import measuring_options
 
 
 @click.command()

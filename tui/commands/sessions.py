@@ -8,7 +8,7 @@ import click
 from engine.session.catalog import Entry, list_sessions
 from engine.session.folder import session_folder
 from engine.session.text import clock, plain, rate, source_in_short
-from tui.log_options import sessions_option
+from tui.options.log import sessions_option
 
 _HEADINGS = ("session", "started", "length", "heart/min", "breaths/min", "measured", "source", "label")
 _NUMBER_COLUMNS = range(2, 6)

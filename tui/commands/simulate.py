@@ -9,7 +9,7 @@ import click
 from engine.errors import SourceError
 from engine.session.text import plain
 from engine.simulator.scene import FACES, Person, Recording, Scene, Swing
-from tui.progress import ProgressBar
+from tui.printing.progress import ProgressBar
 
 
 class _Numbers(click.ParamType[tuple[float, ...]]):

@@ -8,7 +8,7 @@ import click
 
 from engine.errors import SourceError
 from engine.sources.address import local_path
-from tui.camera_options import fps_option
+from tui.options.camera import fps_option
 
 _OPTIONS = (
     fps_option("Frames a second: for a folder of images, or in place of a file's own times."),

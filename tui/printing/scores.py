@@ -8,7 +8,7 @@ from engine.evaluation.metrics import NO_GUESS_ERROR_BPM, TOLERANCE_BPM, Score
 from engine.evaluation.reference import Vital
 from engine.session.text import plain
 from engine.settings import Settings
-from tui.reading_formats import csv_line
+from tui.printing.readings import csv_line
 
 UNITS = {"hr": "bpm", "rr": "breaths/min"}
 
