@@ -37,6 +37,7 @@ class Breathing:
     form: str = ""
     band: Band = (5.0, 45.0)
     marks_s: FloatArray = field(default_factory=lambda: np.empty(0))
+    pulse: Wave = field(default_factory=Wave)
 
 
 @dataclass(frozen=True, eq=False)
@@ -146,6 +147,7 @@ def estimate_breathing(series: Series, now_s: float, pulse: Wave, signal: str, e
         form=opinion.form.name,
         band=opinion.breaths.band,
         marks_s=opinion.breaths.marks_s,
+        pulse=pulse,
     )
 
 
@@ -154,6 +156,8 @@ def breath_wave(series: Series, pulse: Wave, breathing: Breathing) -> Wave:
     now_s = float(series.t[-1]) if len(series) else 0.0
     if breathing.signal is None or _seen_s(series, now_s) < _SHORTEST_S:
         return Wave()
+    # The pulse on screen is newer than the one behind the estimate, but may hold too few breaths.
+    pulse = max(pulse, breathing.pulse, key=lambda wave: len(wave.t))
     motion = Motion(series.since(now_s - _HISTORY_S), now_s, pulse)
     forms = breathing.signal(motion)
     if not forms:
