@@ -14,6 +14,7 @@ from engine.arrays import FloatArray
 from engine.pulse.cleaning import WALL_FLOOR, Changes, tilt_gain
 from engine.pulse.estimators import Evidence
 from engine.pulse.ridge import muted
+from engine.pulse.spectra import power_spectrum
 from engine.pulse.traces import RATE_HZ, Traces
 
 TOLERANCE_BPM = 5.0
@@ -28,9 +29,10 @@ _MISCOLOURED = 3.0
 # themselves; and cleaning is linear where codecs are not, so it leaves a share of what it removes, faint tones
 # anywhere while a lamp or a shake keeps a rhythm, and stronger ones in step with that rhythm.
 _LEAST_PULSE = 1.2e-4
-_LEFT_BY_CLEANING = 0.15
+_LEFT_BY_CLEANING = 0.06
 _LEFT_BY_RHYTHM = 4e-4
 _LEFT_IN_STEP = 6e-4
+_LEFT_BY_CLEANING_IN_STEP = 0.3
 _HARMONICS = np.arange(1, 6)[:, None]
 
 
@@ -94,10 +96,12 @@ class Referee:
             return 0.0
         count = causes.shape[-1]
         red, green, _ = self.changes.cleaned[0, :3]
-        removed = math.sqrt(2 * self._calm @ (self.changes.skin[0, 1] - green) ** 2)
+        explained = self.changes.skin[0, 1] - green
+        rates_bpm, spectrum = power_spectrum(explained, self.evidence.band_bpm)
+        removed = math.sqrt(2 * self._calm @ explained**2) / tilt_gain(rates_bpm[np.argmax(spectrum)])
         # What light leaves behind is as strong in red as in green, so a rhythm that plainly is not gets more credit.
         greener, error = self._measured(0.8 * green - red)
-        share = _LEFT_BY_CLEANING * (1 - 0.8 * logistic(2 * (float(greener / error) - 3)))
+        share = _LEFT_BY_CLEANING * (1 - 0.6 * logistic(2 * (float(greener / error) - 3)))
         power = (causes**2).mean(axis=1) + 1
         rhythmic = 2 * (np.abs(np.fft.rfft(causes, 2048)).max(axis=1) / count) ** 2 / power
         tones = np.exp(-2j * np.pi * ridge.harmonic.phase_of(ridge.phase) / _HARMONICS)
@@ -105,7 +109,7 @@ class Referee:
         in_step = amplitudes**2 / 2 / power[:, None]
         on_wall = (amplitudes * in_step)[: len(self.traces.wall), 0].max(initial=0) * WALL_FLOOR / gain
         anywhere = max(share * removed, _LEFT_BY_RHYTHM * rhythmic.max())
-        return float(anywhere + max(_LEFT_IN_STEP, 2 * share * removed) * in_step.max() + on_wall)
+        return float(max(anywhere, in_step.max() * max(_LEFT_IN_STEP, _LEFT_BY_CLEANING_IN_STEP * removed), on_wall))
 
     @cached_property
     def _calm(self) -> FloatArray:

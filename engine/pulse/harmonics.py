@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.arrays import FloatArray
+from engine.arrays import ComplexArray, FloatArray
 from engine.pulse.cleaning import tilt_gain
 from engine.pulse.traces import RATE_HZ
 
@@ -18,8 +18,10 @@ _SPAN = int(15 * RATE_HZ)
 _LEAST_FUNDAMENTAL = 0.4
 # Over the noise beside it: from the first the fundamental casts doubt, from the second it is believed.
 _DOUBTFUL, _CLEAR = 2.7, 4.5
-# How alike the two tones' patterns over the signals must be, from 0 to 1.
-_ALIKE = 0.9
+# The share of its power, beyond noise, by which its pattern over the signals may differ from the harmonic's.
+_UNLIKE = 0.15
+# With fewer samples than this the noise is too roughly known, and the bar rises.
+_SETTLED = 7 * RATE_HZ / 2
 _BESIDE = np.linspace(-0.2, 0.25, 12)
 
 
@@ -48,14 +50,21 @@ def harmonic_followed(signals: FloatArray, mix: FloatArray, phase: FloatArray, s
         patterns = tones.conj() @ signals.T * 2 / len(phase)
         parts = patterns @ mix
         fundamental, followed = (abs(parts[n - 1]) / tilt_gain(n * rate_bpm / number) for n in (1, number))
-        low, high = (patterns[n - 1] / (np.linalg.norm(patterns[n - 1]) + 1e-12) for n in (1, number))
-        if fundamental < _LEAST_FUNDAMENTAL * followed or abs(np.vdot(low, high)) ** 2 < _ALIKE:
+        if fundamental < _LEAST_FUNDAMENTAL * followed:
             continue
-        rest = mix @ signals - (parts @ tones).real
-        beside = np.exp(-2j * np.pi * (1 / number + _BESIDE[:, None]) * phase) @ rest * 2 / len(phase)
-        clarity = abs(parts[0]) / (np.sqrt(np.mean(np.abs(beside) ** 2)) + 1e-12)
-        if clarity > _CLEAR:
+        rest = signals - (patterns.T @ tones).real
+        beside = np.exp(-2j * np.pi * (1 / number + _BESIDE[:, None]) * phase) @ rest.T * 2 / len(phase)
+        low, high = patterns[0], patterns[number - 1]
+        unlike = _power(low) - abs(np.vdot(high, low)) ** 2 / (_power(high) + 1e-24)
+        if unlike > _UNLIKE * _power(low) + 1.5 * _power(beside) / len(beside):
+            continue
+        clarity = abs(parts[0]) / np.sqrt(_power(beside @ mix) / len(beside) + 1e-24)
+        if clarity > _CLEAR * max(1, _SETTLED / len(phase)):
             return Harmonic(number, float(np.angle(parts[0]) / (2 * np.pi)))
         if clarity > _DOUBTFUL:
-            found = Harmonic(certainty=0.7)
+            found = Harmonic(certainty=0.6)
     return found
+
+
+def _power(amplitudes: ComplexArray) -> float:
+    return float(np.vdot(amplitudes, amplitudes).real)
