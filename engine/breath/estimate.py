@@ -93,9 +93,9 @@ def _fused(chosen: tuple[Signal, ...], motion: Motion) -> _Opinion | None:
             if not opinions and (opinion.odds >= LIKELY or (signal is signals.flow and opinion.breaths.stopped)):
                 return opinion
             opinions.append(opinion)
-    # The pulse has slow rhythms of its own, so beside the shoulders it may only second a rate.
+    # A head nods and a pulse has slow rhythms of its own, so beside the shoulders they may only second a rate.
     has_shoulders = any(opinion.signal is signals.flow for opinion in opinions)
-    leaders = [opinion for opinion in opinions if not (has_shoulders and opinion.signal is signals.pulse)]
+    leaders = [opinion for opinion in opinions if not has_shoulders or opinion.signal in (signals.flow, signals.chest)]
     return max((_weighed(leader, opinions) for leader in leaders), key=lambda opinion: opinion.odds, default=None)
 
 

@@ -43,7 +43,7 @@ def quantile(values: FloatArray, share: float) -> float:
 
 
 def _without_bursts(velocity: FloatArray, gesturing: BoolArray | None = None) -> FloatArray:
-    """While `gesturing`, a movement that comes back is not given the benefit of the doubt."""
+    """While `gesturing`, no movement is taken for a usual breath or for a sigh."""
     smooth, measured = smoothed(velocity), ~np.isnan(velocity)
     # A stroke lasts for as long as the movement keeps its direction.
     rising = smooth > 0
@@ -52,7 +52,8 @@ def _without_bursts(velocity: FloatArray, gesturing: BoolArray | None = None) ->
     if len(starts) <= rank:
         return velocity
     speed, travel = np.abs(smooth), np.abs(np.add.reduceat(smooth, starts))
-    usual = np.partition(travel, -rank)[-rank]
+    calm = np.ones(len(starts), bool) if gesturing is None else ~np.logical_or.reduceat(gesturing, starts)
+    usual = np.partition(travel * calm, -rank)[-rank]
     suspects = np.flatnonzero(travel > _FAR_ONE_WAY * usual)
     if not len(suspects):
         return velocity
@@ -63,7 +64,7 @@ def _without_bursts(velocity: FloatArray, gesturing: BoolArray | None = None) ->
         before = level[max(0, start - round(_SLOWEST_BREATH_S * RATE_HZ)) : start + 1]
         came_back = before.min() - usual / 2 < level[end - 1] < before.max() + usual / 2
         goes_back = max(beside[stroke], beside[stroke + 2]) > travel[stroke] / 2
-        sighs = (came_back or goes_back) and (gesturing is None or not gesturing[start:end].any())
+        sighs = (came_back or goes_back) and calm[stroke]
         bursts[start:end] = not sighs or travel[stroke] > _FAR_AND_BACK * usual
     bursts &= speed > _FAST * quantile(speed[measured], 0.75)
     return np.where(np.correlate(bursts, _BURST_MARGIN, "same") > 0, np.nan, velocity)
@@ -88,8 +89,8 @@ class Motion:
     @cached_property
     def shoulders(self) -> FloatArray:
         """The mean rise of both, or that of one while a hand passes over the other."""
-        # A hand upsets the chest's colour far more than a deep breath does.
-        gesturing = np.isnan(self["chest"]) if self.measured("chest") else None
+        # A hand upsets the chest's colour far more than a deep breath does, and unlike a lamp it spares the wall.
+        gesturing = np.isnan(self["chest"]) & ~np.isnan(self["wall_g"]) if self.measured("chest") else None
         left, right = (_without_bursts(self._velocity(column), gesturing) for column in ("flow_left", "flow_right"))
         return np.where(np.isnan(left), right, np.where(np.isnan(right), left, (left + right) / 2))
 

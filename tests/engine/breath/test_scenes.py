@@ -88,6 +88,11 @@ def test_nodding_at_a_breathlike_rate_is_not_taken_for_the_breath():
     assert_reads(readings_of(small(Person(rr_bpm=18, breath_px=0.5, nod=Swing(2, 11)))), 18, from_s=15)
 
 
+def test_nodding_head_does_not_stand_in_for_disturbed_shoulders():
+    person = Person(rr_bpm=15, nod=Swing(1, 30), shifts=((3, 2, 2),), gestures_s=(5,))
+    assert_reads(readings_of(small(person, 22, fps=15)), 15, from_s=1, within=2, share=0.2)
+
+
 def test_shaking_camera_and_stepping_exposure_leave_the_rate():
     steps = tuple((t, 1.12 if t % 8 else 1.0) for t in range(4, 24, 4))
     assert_reads(readings_of(small(Person(rr_bpm=16), shake=Swing(1.5, 25), exposure_steps=steps)), 16, from_s=15)
