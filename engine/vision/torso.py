@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -13,6 +15,9 @@ from engine.vision.patches import Patches
 _SHORTEST_STEP_S = 0.085
 _FRESH_REFERENCE_S, _RETRY_REFERENCE_S = 20.0, 1.0
 _FIRST_POSE_WAIT_S, _LONGEST_POSE_WAIT_S = 10.0, 300.0
+# Pose takes as long as several frames, so it runs beside them. Its answer is taken this much later in the frames' own
+# time, waiting if need be, so that a recording always gives the same samples.
+_POSE_TAKES_S = 0.5
 # The picture is halved until the face is no wider than this.
 _WIDEST_FACE_PX = 80
 # Faint cloth is better than none. A plain wall is worse: what moves on it is shadows and compression.
@@ -65,8 +70,17 @@ def _chest_colour(rgb: Image, box: FloatArray) -> float:
     return float(_CHEST_COLOUR @ cv2.mean(rgb[y0 : y1 : (y1 - y0) // 200 + 1, x0:x1])[:3])
 
 
+@dataclass(frozen=True, eq=False)
+class _Question:
+    """Where the shoulders were at a time, when the face had this box."""
+
+    t: float
+    face: FloatArray
+    answer: Future[FloatArray | None]
+
+
 class Torso:
-    """`find_shoulders` gives two points in pixels, or None. It is slow, so it is called seldom.
+    """`find_shoulders` gives two points in pixels, or None. It is slow, so it is called seldom, on a thread.
 
     `outline` is the chest box (x0, y0, x1, y1 in pixels), and `shoulders_seen` whether pose placed it.
     """
@@ -81,6 +95,7 @@ class Torso:
         self.outline: FloatArray | None = None
         self._shoulders = _USUAL_SHOULDERS
         self._posed_at: FloatArray | None = None
+        self._question: _Question | None = None
         self._laid_at: FloatArray | None = None
         self._last_chest: FloatArray | None = None
         self._rectangles = np.empty((0, 4))
@@ -146,6 +161,8 @@ class Torso:
 
     def _ask_pose(self, t: float, rgb: Image, face: FloatArray) -> bool:
         """Whether the shoulders have just been found."""
+        if self._question is not None:
+            return t >= self._question.t + _POSE_TAKES_S and self._take_answer(self._question)
         centre, width = _centre_and_width(face)
         known = self._posed_at is not None and _distance(self._posed_at, face) < _MOVED_FAR
         if known or t < self._pose_due_s or centre[1] + _SHOULDER_LINE * width > rgb.shape[0]:
@@ -154,7 +171,15 @@ class Torso:
             self._pose_wait_s = _FIRST_POSE_WAIT_S
         self._pose_due_s = t + self._pose_wait_s
         self._pose_wait_s = min(2 * self._pose_wait_s, _LONGEST_POSE_WAIT_S)
-        found = self._find_shoulders(rgb)
+        thread = ThreadPoolExecutor(1, thread_name_prefix="pose")
+        self._question = _Question(t, face, thread.submit(self._find_shoulders, rgb.copy()))
+        thread.shutdown(wait=False)
+        return False
+
+    def _take_answer(self, question: _Question) -> bool:
+        self._question = None
+        found, face = question.answer.result(), question.face
+        centre, width = _centre_and_width(face)
         if found is None or not _plausible((found - centre) / width):
             self._shoulders, self._posed_at = _USUAL_SHOULDERS, None
             return False
