@@ -31,6 +31,8 @@ LIFELESS = {
     "noisy portrait": scene(photograph(PORTRAIT), read_noise=3),
     "photograph shaken in the hand": scene(photograph(SMALL, shake=Swing(2, 75))),
     "portrait shaken with its wall": scene(photograph(PORTRAIT), shake=Swing(1, 96)),
+    "portrait swaying slowly": scene(photograph(PORTRAIT, size=0.36), shake=Swing(2, 12), fps=15),
+    "small portrait swaying slowly": scene(photograph(PORTRAIT, size=0.22), shake=Swing(1.5, 16), fps=12),
     "photograph under a flickering lamp": scene(photograph(DRAWN), flicker=Swing(0.01, 72)),
     "portrait under a greenish flicker": scene(
         photograph(PORTRAIT), flicker=Swing(0.005, 110), flicker_tint=(0.5, 1, 0.7)
