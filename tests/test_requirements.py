@@ -25,3 +25,11 @@ def test_every_dependency_is_pinned_within_its_range(wanted, files):
         same = [pin for pin in pins if canonicalize_name(pin.name) == canonicalize_name(need.name)]
         assert same, f"{need.name} is not in {files[-1]}"
         assert all(str(pin.specifier).removeprefix("==") in need.specifier for pin in same), need
+
+
+@pytest.mark.parametrize("name", ["av", "mediapipe", "numpy", "plotext", "textual"])
+def test_pip_cannot_pick_an_untested_major_release_of_a_package_that_breaks_with_each(name):
+    (need,) = [need for need in map(Requirement, PROJECT["project"]["dependencies"]) if need.name == name]
+    pin = next(line for line in (ROOT / "requirements.txt").read_text().splitlines() if line.startswith(f"{name}=="))
+    major = int(pin.removeprefix(f"{name}==").partition(".")[0])
+    assert f"{major + 1}.0" not in need.specifier
