@@ -19,7 +19,7 @@ from engine.pulse.traces import RATE_HZ, Traces
 
 TOLERANCE_BPM = 5.0
 # A logistic model over Referee.signs, fitted by benchmarks/calibration.py.
-WEIGHTS = np.array([3.88, 0.88, 2.05, 1.07, -0.89, 3.98, -1.18])
+WEIGHTS = np.array([3.51, 0.74, 2.17, 1.07, -0.87, 3.52, -1.09])
 
 # Blood changes red and blue by these shares of green, with room for other cameras and lamps. Light changes all alike.
 _BLOOD_LEAST, _BLOOD_MOST = np.array([-0.05, 0.1]), np.array([0.7, 0.95])

@@ -31,6 +31,8 @@ _WARM_S = 8.0
 _WAVE_S = 15.0
 # Skin that has been missing for longer shows no rate, although its past is kept a little longer still.
 _BLINK_S = 0.25
+# A rate that is further than this from the one shown a second ago has to earn its place afresh.
+_LEAP_BPM = 6.0
 _FASTEST_HEART_BPM = 220.0
 
 
@@ -88,7 +90,8 @@ def read_heart(series: Series, now_s: float, settings: Settings, before: Heart) 
     guess_bpm = SMOOTHERS[settings.smoother](rates_bpm, referee.confidence(rates_bpm[-1], settings.window_s))
     confidence = _confidence(guess_bpm, referee, settings)
     status: Status = "ok"
-    if not HEART_GATE.passes(confidence, before.status == "ok"):
+    goes_on = before.status == "ok" and abs(guess_bpm - (before.guess_bpm or 0)) <= _LEAP_BPM
+    if not HEART_GATE.passes(confidence, was_open=goes_on):
         status = obstacle(quality, traces, stretch) or "weak_signal"
         if traces.duration_s < (_WARM_S if status == "weak_signal" else _FIRST_READING_S):
             status = "warming_up"
