@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from engine.classic_loader import ClassicLoader
 from engine.errors import PulsettyError
 from engine.events import Ended, Failed, Mailbox, Notice
 from engine.native_log import native_log_path
@@ -49,6 +50,7 @@ class Worker:
         self._orders: deque[Callable[[LiveSession], None]] = deque(maxlen=_MAX_QUEUED_ORDERS)
         self._called, self._stopping = threading.Event(), threading.Event()
         self._has_source = False
+        self._classic: ClassicLoader
         self._thread = threading.Thread(target=self._run, name="worker", daemon=True)
 
     def start(self) -> None:
@@ -110,9 +112,11 @@ class Worker:
             unless_taken_over.callback(source.close)
             from engine.live import LiveSession  # Loads vision: seconds that the first screen does not wait for.
 
+            settings = self._settings
+            self._classic = ClassicLoader(settings, self._called.set)
             if self._stopping.is_set():
                 return
-            session = LiveSession(source, self._settings, self.plan.log_folder, self.events, self._notify)
+            session = LiveSession(source, settings, self.plan.log_folder, self.events, self._notify)
             unless_taken_over.pop_all()
         try:
             self._play(session)
@@ -144,7 +148,7 @@ class Worker:
                 self._orders.popleft()(session)
             if stopping:
                 return False
-            session.update(self._settings, self._wanted)
+            session.update(self._classic.usable(self._settings), self._wanted)
             left_s = None if until_s is None else until_s - self.clock()
             if left_s is not None and left_s <= 0:
                 return True

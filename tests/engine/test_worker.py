@@ -1,17 +1,18 @@
 import asyncio
 import itertools
 import json
+import threading
 from contextlib import contextmanager
 
 import numpy as np
 import pytest
 
 from engine.errors import SourceError
-from engine.events import Comparison, Ended, Failed, Measured, Notice, Picture, Traces
+from engine.events import Comparison, Ended, Evidence, Failed, Measured, Notice, Picture, Traces
 from engine.frame import SourceInfo
 from engine.sample import Flag
 from engine.session.replay import replay
-from engine.settings import Adjustments, Settings
+from engine.settings import PRESETS, Adjustments, Settings
 from engine.views import Wanted
 from engine.worker import Plan, Worker
 from tests.logs import opened, samples_in
@@ -67,6 +68,27 @@ async def test_a_recording_gives_its_rates_and_a_log_that_replays_to_them(monkey
     assert (readings[-1].hr_bpm, readings[-1].rr_bpm) == pytest.approx((HR_BPM, RR_BPM), abs=2)
     assert list(replay(log_in(tmp_path), Adjustments(), pytest.fail)) == readings
     assert tape.closed and records(tmp_path, "end")
+
+
+async def test_frames_are_measured_while_a_classic_preset_loads(monkeypatch, tmp_path):
+    worker, loaded = racing(tmp_path), threading.Event()
+    monkeypatch.setattr("engine.classic_loader._load", loaded.wait)
+    tape = Tape(length_s=8, at_frame=lambda index: index == 6 * FPS and worker.configure(PRESETS["roi-fft"]))
+    insert(monkeypatch, tape)
+    worker.watch(Wanted(evidence=True))
+    taken = []
+    with running(worker):
+        try:
+            async for batch in worker.events.batches():
+                if loaded.is_set() and of_kind(Evidence, batch):  # Sent anew under the preset.
+                    worker.stop()
+                taken += batch
+                if Ended() in batch:
+                    loaded.set()
+        finally:
+            loaded.set()
+    assert [event.reading.preset for event in of_kind(Measured, taken)] == ["auto"] * 8
+    assert len(samples_in(opened(log_in(tmp_path)))) == 8 * FPS
 
 
 async def test_a_reader_that_never_reads_costs_no_sample(monkeypatch, tmp_path):
