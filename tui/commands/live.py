@@ -17,6 +17,7 @@ from tui.options.log import no_log_option, sessions_option
 from tui.options.look import ascii_option, theme_option
 from tui.options.measuring import measuring_options
 from tui.running import plan_of, working
+from tui.terminal import require_terminal
 
 
 def _rate(ctx: click.Context, param: click.Parameter, per_s: float) -> float:
@@ -55,8 +56,7 @@ def run_app(
     **looks: Any,
 ) -> None:
     """Runs the app to its end, then says where the log is."""
-    if not (sys.stdin and sys.stdin.isatty() and sys.stderr.isatty()):
-        raise click.ClickException("the app needs a terminal: use `ssh -t`, or `pulsetty stream` for JSON lines")
+    require_terminal("`pulsetty stream` for JSON lines")
     from tui.app import LiveApp
 
     with working(plan_of(source, adjustments, sessions, no_log, camera)) as worker:

@@ -12,6 +12,7 @@ from tui.commands.sessions import warn
 from tui.options.log import sessions_option
 from tui.options.look import ascii_option, theme_option
 from tui.options.measuring import measuring_options
+from tui.terminal import require_terminal
 
 
 @click.command()
@@ -32,6 +33,7 @@ def command(session: str | None, sessions: Path | None, theme: str, ascii_only: 
         # A file that is no log is refused in one line, before the screen is taken.
         with opened_log(path) as file:
             read_header(file, path)
+    require_terminal("`pulsetty sessions` and `pulsetty export`")
     from tui.review_app import ReviewApp
 
     ReviewApp(folder, path, adjustments, theme=theme, ascii_only=ascii_only).run_to_end()

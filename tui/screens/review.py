@@ -68,7 +68,7 @@ class ReviewScreen(Screen[bool]):
         _key("r", "cycle('roi')", "region", "Re-analyse with the next region", show=False),
         _key("b", "cycle('breath')", "breath", "Re-analyse with the next breathing signal", show=False),
         _key("p", "cycle('preset')", "preset", "Re-analyse with the next preset", show=False),
-        _key("v", "lines", "lines", "Draw both trends, the recorded one alone, or the re-analysed one", show=False),
+        _key("v", "lines", "lines", "Draw both trends, or each of them alone", show=False),
         _key("x", "clear", "clear", "Drop the re-analysis", show=False),
         _key("l", "label", "label", "Give the session a label"),
         _key("d", "delete", "delete", "Delete the session"),

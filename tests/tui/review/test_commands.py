@@ -47,6 +47,12 @@ def test_no_sessions_is_no_error():
     assert json.loads(run("sessions", "--json").stdout) == []
 
 
+def test_review_without_a_terminal_says_so_and_exits_with_1(saved):
+    result = run("review")
+    assert result.exit_code == 1
+    assert "needs a terminal" in result.stderr
+
+
 def test_listing_loads_nothing_heavy(saved):
     program = "import sys, tui.cli; tui.cli.cli(['sessions'], standalone_mode=False); print(*sys.modules)"
     words = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True).stdout.split()
