@@ -102,6 +102,7 @@ def samples_in(
         trace = Trace(path, notify, fps)
         yield trace.info, _long_enough(iter(trace), path)
         return
+    settings.require_place_of_box()
     with closing(open_recording(path, notify, fps)) as source:
         from engine.vision.sampler import Sampler
 

@@ -77,6 +77,11 @@ class Settings:
         roi = "box" if self.roi == "box" else PRESETS[name].roi
         return replace(PRESETS[name], roi=roi, skin_box=self.skin_box, chest_box=self.chest_box)
 
+    def require_place_of_box(self) -> None:
+        """For pictures. A log's samples hold their box already, so there `roi="box"` alone will do."""
+        if self.roi == "box" and self.skin_box is None:
+            raise SettingsError("the region box needs its place in the picture: give --roi X,Y,W,H")
+
     def as_dict(self) -> dict[str, Any]:
         """Ready for JSON."""
         return asdict(self)

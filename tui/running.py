@@ -17,7 +17,9 @@ def plan_of(
     source: str | None, adjustments: Adjustments, sessions: Path | None, no_log: bool, camera: CameraOptions
 ) -> Plan:
     """The plan that a command's options describe."""
-    return Plan(source, adjustments.applied_to(Settings()), None if no_log else session_folder(sessions), camera)
+    settings = adjustments.applied_to(Settings())
+    settings.require_place_of_box()
+    return Plan(source, settings, None if no_log else session_folder(sessions), camera)
 
 
 @contextmanager

@@ -20,6 +20,7 @@ from engine.sources.camera_options import CameraOptions
 from engine.sources.devices import ask_camera_permission, cameras, is_camera
 from tui.options.camera import camera_options
 from tui.options.log import sessions_option
+from tui.printing.results import print_result
 from tui.printing.terminal_checks import terminal_checks
 
 _COLOURS = {"ok": "green", "warn": "yellow", "fail": "red"}
@@ -56,7 +57,7 @@ def _show(check: Check) -> None:
         for line in textwrap.wrap(plain(text), width, break_long_words=False, break_on_hyphens=False)
     ]
     verdict = click.style(f"{check.verdict:4}", fg=None if "NO_COLOR" in os.environ else _COLOURS[check.verdict])
-    click.echo(f"{verdict}  {check.subject:12}" + f"\n{_INDENT}".join(lines))
+    print_result(f"{verdict}  {check.subject:12}" + f"\n{_INDENT}".join(lines))
 
 
 @click.command()

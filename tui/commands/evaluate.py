@@ -18,6 +18,7 @@ from engine.settings import CHOICES, PRESETS, Adjustments, Settings
 from tui.options.batch import RecordingPath, batch_options
 from tui.options.measuring import measuring_options
 from tui.printing.progress import ProgressBar
+from tui.printing.results import print_result
 from tui.printing.scores import UNITS, Row, score_lines
 
 _PLOT_SUFFIXES = (".png", ".svg", ".pdf")
@@ -127,7 +128,7 @@ def command(
         parts = [*scored[pipeline].items()] if each else []
         rows += [Row(pipeline, name, score(part, TOLERANCE_BPM[vital])) for name, part in [*parts, (None, together)]]
     if rows:
-        click.echo("\n".join(score_lines(rows, form, vital)))
+        print_result("\n".join(score_lines(rows, form, vital)))
         if plot is not None:
             _plot(plot, rows[0].pipeline, pooled[rows[0].pipeline], vital)
     if bar.failed:

@@ -9,6 +9,7 @@ from engine.session.catalog import Entry, list_sessions
 from engine.session.folder import session_folder
 from engine.session.text import clock, plain, rate, source_in_short
 from tui.options.log import sessions_option
+from tui.printing.results import print_result
 
 _HEADINGS = ("session", "started", "length", "heart/min", "breaths/min", "measured", "source", "label")
 _NUMBER_COLUMNS = range(2, 6)
@@ -52,8 +53,8 @@ def command(form: str, as_json: bool, sessions: Path | None) -> None:
     folder = session_folder(sessions)
     entries = list_sessions(folder, warn)[::-1]
     if as_json or form == "json":
-        click.echo(json.dumps([entry.as_dict() for entry in entries], indent=2))
+        print_result(json.dumps([entry.as_dict() for entry in entries], indent=2))
     elif entries:
-        click.echo(_table(entries))
+        print_result(_table(entries))
     else:
         click.echo(f"No sessions in {folder}. `pulsetty live` and `pulsetty demo` record them.", err=True)

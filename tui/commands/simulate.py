@@ -10,6 +10,7 @@ from engine.errors import SourceError
 from engine.session.text import plain
 from engine.simulator.scene import FACES, Person, Recording, Scene, Swing
 from tui.printing.progress import ProgressBar
+from tui.printing.results import print_result
 
 
 class _Numbers(click.ParamType[tuple[float, ...]]):
@@ -96,4 +97,4 @@ def command(out: Path, force: bool, **given: Any) -> None:
     with ProgressBar() as bar:
         write_video(scene, out, lambda share: bar.show(out.name, share))
     for path in paths:
-        click.echo(plain(str(path)))
+        print_result(plain(str(path)))

@@ -2,8 +2,6 @@
 
 import asyncio
 import json
-import os
-import sys
 from contextlib import suppress
 from pathlib import Path
 
@@ -17,6 +15,7 @@ from engine.worker import Worker
 from tui.options.camera import camera_options
 from tui.options.log import no_log_option, sessions_option
 from tui.options.measuring import measuring_options
+from tui.printing.results import print_result
 from tui.running import plan_of, working
 from tui.signals import ending_on_signals
 
@@ -43,7 +42,7 @@ async def _print_events(worker: Worker) -> None:
                     if next_t is not None and reading.t > next_t:
                         _say(f"The output went unread for so long that {reading.t - next_t} readings are left out")
                     next_t = reading.t + 1
-                    print(json.dumps(reading.as_dict()), flush=True)
+                    print_result(json.dumps(reading.as_dict()))
                 case Notice(text):
                     _say(text)
                 case Conditions():
@@ -71,10 +70,5 @@ def command(
     plan = plan_of(source, adjustments, sessions, no_log, camera)
     with working(plan) as worker, ending_on_signals(worker.stop, worker.join):
         worker.start()
-        try:
+        with suppress(BrokenPipeError):  # A reader such as `head` has simply had enough.
             asyncio.run(_print_events(worker))
-        except OSError as error:
-            # Python would fail again as it flushes the output on its way out.
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-            if not isinstance(error, BrokenPipeError):  # A reader such as `head` has simply had enough.
-                raise click.ClickException(f"standard output cannot be written: {error.strerror}") from error

@@ -48,6 +48,8 @@ def _adjustments(given: dict[str, Any]) -> Adjustments:
         changes["roi"] = roi
     if chest is not None:
         changes["chest_box"] = _box(chest, "--chest", follows)
+    if follows and not changes.keys() & {"skin_box", "chest_box"}:
+        raise click.UsageError("--follow goes with a box: --roi X,Y,W,H or --chest X,Y,W,H")
     if band is not None:
         changes["band_bpm"] = tuple(_numbers(band, "low,high", "--band"))
     replace(Settings(), **changes)  # Refuses a wrong value before any file or camera is opened.

@@ -7,6 +7,7 @@ import time
 import click
 
 from engine.session.text import plain
+from tui.printing.results import print_result
 
 _REDRAW_EVERY_S = 0.1
 
@@ -54,7 +55,7 @@ class ProgressBar:
         self.say(f"Error: {text}")
 
     def result(self, line: str) -> None:
-        """A flushed line on standard output. click ends the command quietly if the reader has gone."""
+        """A flushed line on standard output."""
         if sys.stdout.isatty():
             self.clear()
-        click.echo(line)
+        print_result(line)

@@ -5,6 +5,7 @@ import pty
 import subprocess
 import sys
 from contextlib import suppress
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -102,3 +103,21 @@ def test_a_url_is_refused_without_its_password():
     result = analyze("rtsp://ann:secret@127.0.0.1/live")
     assert (result.exit_code, "secret" in result.output) == (2, False)
     assert "rtsp://127.0.0.1/live: not a file" in result.stderr
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs /dev/full")
+@pytest.mark.parametrize("command", ["analyze", "sessions"])
+def test_a_full_disk_under_standard_output_gets_one_line(trace, command):
+    with Path("/dev/full").open("w") as full:
+        call = [*PULSETTY[:-1], command, trace if command == "analyze" else "--json"]
+        result = subprocess.run(call, stdout=full, stderr=subprocess.PIPE, text=True, check=False)
+    (line,) = result.stderr.splitlines()
+    assert result.returncode == 1 and "standard output cannot be written" in line
+
+
+@pytest.mark.parametrize("command", ["analyze", "stream"])
+@pytest.mark.parametrize("flags", [["--roi", "box"], ["--follow"]])
+def test_a_box_without_a_place_is_a_wrong_call(tmp_path, command, flags):
+    (tmp_path / "frames").mkdir()
+    result = CliRunner().invoke(cli, [command, str(tmp_path / "frames"), *flags])
+    assert result.exit_code == 2 and "--roi X,Y,W,H" in result.stderr
