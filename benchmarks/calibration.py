@@ -102,7 +102,7 @@ def main() -> None:
         own = person == left_out
         chance[own] = veto[own] / (1 + np.exp(-signs[own] @ fitted(signs[~own], right[~own])))
     print("with each person left out of the fit:")
-    for low, high in ((0, 0.2), (0.2, 0.55), (0.55, 0.85), (0.85, 0.95), (0.95, 1.01)):
+    for low, high in ((0, 0.2), (0.2, 0.5), (0.5, 0.8), (0.8, 0.95), (0.95, 1.01)):
         inside = (chance >= low) & (chance < high) & (kind != "noise")
         print(f"  confidence {chance[inside].mean():.2f}: {right[inside].mean():.0%} of {inside.sum()} right")
     for name in sorted(set(kind)):

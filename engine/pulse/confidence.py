@@ -51,7 +51,7 @@ class Referee:
     def confidence(self, rate_bpm: float, window_s: float) -> float:
         """That a pipeline's rate over this window is right: it must also agree with the referee's."""
         miss_bpm = abs(rate_bpm - self.evidence.ridge.mean_rate_bpm(window_s))
-        agreement = logistic(2.5 * (TOLERANCE_BPM - 0.7 - miss_bpm))
+        agreement = logistic(2.5 * (TOLERANCE_BPM - 1 - miss_bpm))
         return (
             logistic(float(WEIGHTS @ self.signs))
             * self.believability

@@ -62,7 +62,7 @@ def harmonic_followed(signals: FloatArray, mix: FloatArray, phase: FloatArray, s
         if clarity > _CLEAR * max(1, _SETTLED / len(phase)):
             return Harmonic(number, float(np.angle(parts[0]) / (2 * np.pi)))
         if clarity > _DOUBTFUL:
-            found = Harmonic(certainty=float(np.interp(clarity, (_DOUBTFUL, _CLEAR), (0.8, 0.2))))
+            found = Harmonic(certainty=float(np.interp(clarity, (_DOUBTFUL, _CLEAR), (0.75, 0.2))))
     return found
 
 
