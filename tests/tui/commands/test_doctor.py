@@ -9,7 +9,7 @@ from tui.cli import cli
 @pytest.fixture
 def doctor(monkeypatch, tmp_path):
     """doctor(nodes, *arguments) -> exit status, and the output on one line."""
-    monkeypatch.setattr(picture, "WATCH_S", 0.5)
+    monkeypatch.setattr(picture, "WATCH_S", 1.0)  # Pose answers half a second after the first frame.
 
     def run(nodes, *arguments):
         plug_in(monkeypatch, tmp_path, *nodes)
