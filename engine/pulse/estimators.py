@@ -81,10 +81,13 @@ def peaks(evidence: Evidence) -> float:
 
     blood = -evidence.wave
     found, about = find_peaks(blood, distance=int(60 * RATE_HZ / evidence.band_bpm[1]), prominence=0)
+    # Filters ring at both ends, and move the peaks there.
+    settled = (found >= 0.7 * RATE_HZ) & (found < len(blood) - 0.3 * RATE_HZ)
+    found, prominences = found[settled], about["prominences"][settled]
     if len(found) < 3:
         return fft(evidence)
     # Measured against the larger peaks, so that the bar follows the pulse's strength and passes over its notch.
-    prominent = found[about["prominences"] >= 0.4 * np.percentile(about["prominences"], 75)]
+    prominent = found[prominences >= 0.4 * np.percentile(prominences, 75)]
     intervals = np.sort(np.diff([peak_position(blood, index) for index in prominent]))
     if not len(intervals):
         return fft(evidence)
