@@ -75,24 +75,26 @@ def autocorr(evidence: Evidence) -> float:
     return 60 * RATE_HZ / peak_position(likeness, int(lags[np.argmax(likeness[lags])]))
 
 
-def peaks(evidence: Evidence) -> float:
-    """The mean interval between prominent peaks, leaving out intervals 30% off the median."""
+def _intervals(blood: FloatArray, shortest: float) -> FloatArray:
+    """Samples between prominent peaks that are at least `shortest` apart."""
     from scipy.signal import find_peaks
 
-    blood = -evidence.wave
-    found, about = find_peaks(blood, distance=int(60 * RATE_HZ / evidence.band_bpm[1]), prominence=0)
-    # Filters ring at both ends, and move the peaks there.
-    settled = (found >= 0.7 * RATE_HZ) & (found < len(blood) - 0.3 * RATE_HZ)
-    found, prominences = found[settled], about["prominences"][settled]
-    if len(found) < 3:
-        return fft(evidence)
+    found, about = find_peaks(blood, distance=max(shortest, 1), prominence=0)
+    if len(found) < 2:
+        return np.empty(0)
     # Measured against the larger peaks, so that the bar follows the pulse's strength and passes over its notch.
-    prominent = found[prominences >= 0.4 * np.percentile(prominences, 75)]
-    intervals = np.sort(np.diff([peak_position(blood, index) for index in prominent]))
+    prominent = found[about["prominences"] >= 0.4 * np.percentile(about["prominences"], 75)]
+    return np.diff([peak_position(blood, index) for index in prominent])
+
+
+def peaks(evidence: Evidence) -> float:
+    """The mean interval between prominent peaks, after split beats are joined and missed ones counted."""
+    rough = _intervals(-evidence.wave, 60 * RATE_HZ / evidence.band_bpm[1])
+    intervals = _intervals(-evidence.wave, 0.65 * float(np.median(rough))) if len(rough) else rough
     if not len(intervals):
         return fft(evidence)
-    regular = np.abs(intervals / intervals[len(intervals) // 2] - 1) <= 0.3
-    return float(60 * RATE_HZ / intervals[regular].mean())
+    beats = np.maximum(np.rint(intervals / np.median(intervals) - 0.1), 1)
+    return float(60 * RATE_HZ * beats.sum() / intervals.sum())
 
 
 def fft_peaks(evidence: Evidence) -> float:
