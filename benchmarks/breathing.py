@@ -1,6 +1,6 @@
-"""Breathing error on simulated people who breathe as the six patients of ../shared/data/bidmc did.
+"""Breathing error on simulated people who breathe as the six patients in a folder of BIDMC waves did.
 
-Frames go through the real vision and monitor. Seconds are scored as score.py does, from the 30th on.
+Frames go through the real vision and monitor. Every second from the 30th on is scored.
 """
 
 import argparse

@@ -22,6 +22,7 @@ _SPAN = round(SPAN_S * RATE_HZ)
 _WIDE, _NARROW = (0.5, 3.0), (0.7, 1.6)
 # A swing is a breath from this share of the upper quartile of all swings.
 _SWING_SHARE = 0.3
+_BESIDE_CUT_BREATHS = 0.1
 _ODD_LENGTH = math.log(1.4)
 # One breath cannot show how uneven they are, so it counts as this.
 _UNKNOWN_UNEVENNESS = 0.15
@@ -120,13 +121,18 @@ def find_breaths(t: FloatArray, form: Form, band: Band) -> Breaths:
     # A small change of posture hides a breath or makes one: it shows as an odd length together with a new level.
     odd = np.abs(np.log(lengths_s / usual_s)) > _ODD_LENGTH
     stepped = np.abs(np.diff(np.cumsum(known(form.velocity))[crests])) > reach
-    whole = np.flatnonzero((np.diff(np.cumsum(unknown)[crests]) == 0) & ~(odd & stepped))
+    cut = np.cumsum(unknown)
+    whole = np.flatnonzero((np.diff(cut[crests]) == 0) & ~(odd & stepped))
     # Breathing that starts again after a pause is measured afresh.
     first = max(np.flatnonzero(lengths_s > pause_s + usual_s / 2).tolist(), default=-1) + 1
     whole = whole[whole >= first]
     if not len(whole):
         return breaths
     counted = whole[marks_s[whole] >= t[-1] - SPAN_S]
+    # A crest right beside a stretch that was cut out may be the edge of that movement, so other breaths come first.
+    margin = round(_BESIDE_CUT_BREATHS * usual_s * RATE_HZ)
+    clear = cut.take(crests[counted + 1] + margin, mode="clip") == cut.take(crests[counted] - margin, mode="clip")
+    counted = counted[clear] if clear.sum() >= 2 else counted
     counted_s = lengths_s[counted if len(counted) >= 2 else whole[-2:]]
     breaths = replace(breaths, rate_bpm=60 / float(counted_s.mean()))
     if t[-1] - marks_s[whole[-1] + 1] > max(_STALE_S, _STALE_BREATHS * usual_s):
