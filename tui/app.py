@@ -20,7 +20,7 @@ class LiveApp(BaseApp):
         worker: Worker,
         sessions: Path,
         *,
-        refresh_per_s: float = 4,
+        refresh_per_s: float = 3,
         preview: bool = False,
         theme: str = "dark",
         ascii_only: bool = False,

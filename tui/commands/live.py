@@ -36,7 +36,7 @@ def app_options(command: Callable[..., None]) -> Callable[..., None]:
         click.option(
             "--refresh",
             "refresh_per_s",
-            default=4.0,
+            default=3.0,
             metavar="N",
             callback=_rate,
             help="Draw the waves N times a second (4). Fewer suit a slow link.",
