@@ -13,8 +13,8 @@ from pathlib import Path
 import numpy as np
 
 from engine.analysis import measured
+from engine.model.reading import Reading
 from engine.native_log import native_noise_diverted
-from engine.reading import Reading
 from engine.settings import Settings
 from engine.simulator.scene import FACES, Person, Recording, Scene
 from engine.simulator.source import RR_SPAN_S, SimulatedSource

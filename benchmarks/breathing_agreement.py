@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 
 from engine.analysis import samples_in
-from engine.monitor import Monitor
+from engine.model.reading import Wave
+from engine.model.sample import Sample
+from engine.monitor.monitor import Monitor
 from engine.native_log import native_noise_diverted
-from engine.reading import Wave
-from engine.sample import Sample
 from engine.settings import Settings
 
 SIGNALS = ("auto", "flow", "chest", "head", "pulse")

@@ -17,13 +17,13 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 import numpy as np
 
 from engine.analysis import samples_in
-from engine.gate import HEART_GATE
+from engine.model.gate import HEART_GATE
+from engine.model.sample import COLUMNS, FACE_REGIONS, Series
 from engine.native_log import native_noise_diverted
-from engine.pulse.confidence import TOLERANCE_BPM
+from engine.pulse.auto.confidence import TOLERANCE_BPM
+from engine.pulse.classic.regions import ROIS
 from engine.pulse.pipeline import SPAN_S, referee_of
-from engine.pulse.regions import ROIS
 from engine.pulse.traces import present_stretch, traces_of
-from engine.sample import COLUMNS, FACE_REGIONS, Series
 from engine.settings import Settings
 
 NOISE_CASES = 1500

@@ -12,9 +12,9 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import numpy as np
 
-from engine.monitor import Monitor
+from engine.model.sample import Sample
+from engine.monitor.monitor import Monitor
 from engine.native_log import native_noise_diverted
-from engine.sample import Sample
 from engine.settings import PRESETS, Settings
 from engine.simulator.scene import Person, Scene
 from engine.simulator.source import SimulatedSource

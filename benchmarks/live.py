@@ -16,10 +16,10 @@ SETTLE_S = 5
 
 def probed_app(report: Path, arguments: list[str]) -> None:
     """The app itself, in the child process, noting how late each frame and each event is."""
-    from engine.events import Traces
-    from engine.live import LiveSession
+    from engine.live.events import Traces
+    from engine.live.frame_loop import LiveSession
     from tui.cli import cli
-    from tui.live_state import LiveState
+    from tui.live.state import LiveState
 
     waits, latencies = [], []
     measure, take = LiveSession.measure, LiveState.take

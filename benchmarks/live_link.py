@@ -12,10 +12,10 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from engine.sample import Sample
+from engine.model.sample import Sample
 from engine.session.reader import Session
 from engine.simulator.scene import Person, Scene
-from engine.simulator.video import write_video
+from engine.simulator.video_file import write_video
 from tests.terminal import Terminal
 
 FPS, STALL_S, WATCH_S = 30, 10, 4

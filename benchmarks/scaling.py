@@ -18,7 +18,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 import psutil
 from process_cost import cost_of
 
-from engine.monitor import Monitor
+from engine.monitor.monitor import Monitor
 from engine.settings import Settings
 from engine.simulator.scene import Scene
 from engine.simulator.source import SimulatedSource

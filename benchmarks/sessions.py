@@ -28,8 +28,8 @@ SESSIONS = 1000
 def measured_minute() -> list[list[Any]]:
     """The records between one flush of a live writer and the next."""
     from engine.analysis import measured
+    from engine.model.overlay import Box
     from engine.native_log import native_noise_diverted
-    from engine.overlay import Box
     from engine.session.writer import FLUSH_EVERY_S
     from engine.settings import Settings
     from engine.simulator.scene import Person, Scene
@@ -49,7 +49,7 @@ def measured_minute() -> list[list[Any]]:
 
 
 def log_lines(flushes: list[list[Any]], minutes: int, started: datetime) -> Iterator[bytes]:
-    from engine.frame import SourceInfo
+    from engine.model.frame import SourceInfo
     from engine.session.encoding import END_LINE, header_line, record_lines
     from engine.session.totals import Totals
     from engine.settings import Settings
@@ -78,8 +78,8 @@ def prepare(folder: Path) -> None:
 
 
 async def review(path: Path, started_s: float) -> None:
-    from tui.review_app import ReviewApp
-    from tui.screens.review import ReviewScreen
+    from tui.review.app import ReviewApp
+    from tui.review.session_screen import ReviewScreen
 
     async def until(condition: Any) -> None:
         while not condition():  # noqa: ASYNC110

@@ -13,12 +13,12 @@ import numpy as np
 from scipy.signal import find_peaks
 
 from engine.analysis import samples_in
-from engine.monitor import Monitor
+from engine.dsp import peak_position
+from engine.model.sample import Sample
+from engine.monitor.monitor import Monitor
 from engine.native_log import native_noise_diverted
-from engine.pulse.filters import butterworth
-from engine.sample import Sample
+from engine.pulse.classic.filters import butterworth
 from engine.settings import Settings
-from engine.signals import peak_position
 from engine.simulator.scene import Person, Scene
 from engine.simulator.source import SimulatedSource
 from engine.vision.sampler import Sampler

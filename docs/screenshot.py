@@ -10,10 +10,10 @@ from PIL import Image, ImageDraw, ImageFont
 from rich.segment import Segment
 from rich.style import Style
 
-from engine.worker import Plan
-from tui.app import LiveApp
-from tui.ascii import BRAILLE_BITS, BRAILLE_BLANK
-from tui.running import working
+from engine.live.worker import Plan
+from tui.cli.running import working
+from tui.live.app import LiveApp
+from tui.widgets.ascii import BRAILLE_BITS, BRAILLE_BLANK
 
 SIZE = (150, 39)
 RUN_S = 118

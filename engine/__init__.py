@@ -1,8 +1,8 @@
 """Heart rate and breathing rate from video.
 
-The names below are the public API. Every module under `engine` is internal and may change.
+The names below are the public API, which `pulsetty` offers too. Every module under `engine` is internal and may change.
 
-    from engine import Settings, analyze
+    from pulsetty import Settings, analyze
 
     for reading in analyze("face.mp4", Settings(method="pos")):
         print(reading.t, reading.hr_bpm, reading.rr_bpm)
@@ -14,8 +14,8 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from engine.analysis import analyze
     from engine.errors import PulsettyError
-    from engine.overlay import Box
-    from engine.reading import Reading
+    from engine.model.overlay import Box
+    from engine.model.reading import Reading
     from engine.settings import PRESETS, Settings
 
 __all__ = ["PRESETS", "Box", "PulsettyError", "Reading", "Settings", "analyze"]
@@ -23,9 +23,9 @@ __all__ = ["PRESETS", "Box", "PulsettyError", "Reading", "Settings", "analyze"]
 # Imported on first use, so that commands which need no NumPy do not wait for it.
 _HOMES = {
     "PRESETS": "settings",
-    "Box": "overlay",
+    "Box": "model.overlay",
     "PulsettyError": "errors",
-    "Reading": "reading",
+    "Reading": "model.reading",
     "Settings": "settings",
     "analyze": "analysis",
 }

@@ -9,16 +9,16 @@ from os import PathLike
 from pathlib import Path
 
 from engine.errors import SessionError, SettingsError, SourceError
-from engine.frame import Notify, SourceInfo
-from engine.monitor import Monitor
-from engine.reading import Reading
-from engine.sample import Sample
+from engine.model.frame import Notify, SourceInfo
+from engine.model.reading import Reading
+from engine.model.sample import Sample
+from engine.monitor.monitor import Monitor
 from engine.session.replay import is_session_log, replay
 from engine.settings import Adjustments, Settings
 from engine.sources import open_recording
 from engine.sources.address import local_path
-from engine.sources.camera_options import FPS_LIMITS
-from engine.sources.trace import Trace, is_trace
+from engine.sources.camera.options import FPS_LIMITS
+from engine.sources.tables.trace import Trace, is_trace
 
 SHORTEST_S = 4.0
 

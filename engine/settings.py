@@ -6,12 +6,13 @@ from typing import Any
 
 from engine.breath.parts import BREATH_ESTIMATORS, BREATH_SIGNALS
 from engine.errors import SettingsError
-from engine.overlay import Box
-from engine.pulse.estimators import ESTIMATORS
-from engine.pulse.filters import FILTERS
-from engine.pulse.methods import METHODS
-from engine.pulse.regions import ROIS, WEIGHTINGS
-from engine.pulse.smoothers import SMOOTHERS
+from engine.model.overlay import Box
+from engine.pulse.classic.estimators import ESTIMATORS
+from engine.pulse.classic.filters import FILTERS
+from engine.pulse.classic.methods import METHODS
+from engine.pulse.classic.regions import ROIS, WEIGHTINGS
+from engine.pulse.classic.smoothers import SMOOTHERS
+from engine.pulse.stages import Stages
 
 TRACKERS = ("mesh", "detector", "haar")
 WINDOWS_S = (5, 10, 15, 20)
@@ -39,16 +40,16 @@ class Settings:
     The `box` region reads `skin_box`. `window_s` is the span of pulse that one heart rate describes.
     """
 
-    method: str = "auto"
-    roi: str = "combined"
+    method: str = Stages.method
+    roi: str = Stages.roi
     breath: str = "auto"
-    estimator: str = "track"
-    window_s: int = 10
+    estimator: str = Stages.estimator
+    window_s: int = Stages.window_s
     tracker: str = "mesh"
-    band_bpm: tuple[float, float] = (40.0, 220.0)
-    filter: str = "adaptive"
-    smoother: str = "prior"
-    weighting: str = "signal"
+    band_bpm: tuple[float, float] = Stages.band_bpm
+    filter: str = Stages.filter
+    smoother: str = Stages.smoother
+    weighting: str = Stages.weighting
     breath_estimator: str = "track"
     skin_box: Box | None = None
     chest_box: Box | None = None
@@ -69,6 +70,11 @@ class Settings:
         """The name of the preset that these settings equal, boxes aside, or `custom`."""
         plain = replace(self, skin_box=None, chest_box=None)
         return next((name for name, row in PRESETS.items() if row == plain), "custom")
+
+    @property
+    def stages(self) -> Stages:
+        """The choices that concern the heart."""
+        return Stages(**{entry.name: getattr(self, entry.name) for entry in fields(Stages)})
 
     def with_preset(self, name: str) -> "Settings":
         """A preset's choices, keeping the boxes that were placed, and the skin box in use if it is."""

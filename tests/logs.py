@@ -7,9 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
-from engine.frame import SourceInfo
-from engine.reading import Reading
-from engine.sample import COLUMNS, Sample
+from engine.model.frame import SourceInfo
+from engine.model.reading import Reading
+from engine.model.sample import COLUMNS, Sample
 from engine.session.encoding import END_LINE, header_line, record_lines
 from engine.session.reader import Session
 from engine.session.records import Record

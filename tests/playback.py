@@ -8,9 +8,9 @@ from functools import cache, partial
 
 import pytest
 
-from engine.frame import Frame, Outage, SourceInfo
-from engine.overlay import Overlay
-from engine.sample import Flag, Sample
+from engine.model.frame import Frame, Outage, SourceInfo
+from engine.model.overlay import Overlay
+from engine.model.sample import Flag, Sample
 from engine.settings import Settings
 from engine.simulator.scene import Person, Scene
 from engine.simulator.source import SimulatedSource
@@ -86,8 +86,8 @@ class Clock:
 
 def insert(monkeypatch: pytest.MonkeyPatch, tape: Tape) -> Tape:
     """Makes the next worker play a tape, whatever source it names."""
-    monkeypatch.setattr("engine.worker.open_source", lambda *_: tape)
-    monkeypatch.setattr("engine.live.Sampler", RecordedSampler)
+    monkeypatch.setattr("engine.live.worker.open_source", lambda *_: tape)
+    monkeypatch.setattr("engine.live.frame_loop.Sampler", RecordedSampler)
     return tape
 
 

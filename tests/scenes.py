@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 from contextlib import closing
 
-from engine.monitor import Monitor
-from engine.reading import Reading
-from engine.sample import Sample
+from engine.model.reading import Reading
+from engine.model.sample import Sample
+from engine.monitor.monitor import Monitor
 from engine.settings import PRESETS, Settings
 from engine.simulator.scene import Scene
 from engine.simulator.source import SimulatedSource

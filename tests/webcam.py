@@ -7,7 +7,8 @@ import time
 
 import numpy as np
 
-from engine.sources import feed, linux
+from engine.sources import feed
+from engine.sources.camera import linux
 from engine.vision.opencv import cv2
 
 YUYV, MJPG = (cv2.VideoWriter.fourcc(*name) for name in ("YUYV", "MJPG"))

@@ -14,17 +14,17 @@ from textual.binding import Binding, BindingType
 from textual.filter import LineFilter
 from textual.screen import Screen
 
-from tui.ascii import AsciiFilter
-from tui.signals import ending_on_signals
-from tui.theme import PALETTES
+from tui.shutdown import ending_on_signals
+from tui.widgets.ascii import AsciiFilter
 from tui.widgets.pane import Pane
+from tui.widgets.theme import PALETTES
 
 
 class BaseApp(App[None]):
     """Start one with `run_to_end`. Every binding of a screen that has a tooltip is in the command palette too."""
 
     TITLE = "pulsetty"
-    CSS_PATH = Path(__file__).with_name("pulsetty.tcss")
+    CSS_PATH = Path(__file__).with_name("widgets") / "pulsetty.tcss"
     ALLOW_SELECT = False
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("ctrl+c", "quit", "quit", show=False, priority=True),

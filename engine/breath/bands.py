@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from engine.arrays import ComplexArray, FloatArray
 from engine.breath.motion import RATE_HZ, known
+from engine.model.arrays import ComplexArray, FloatArray
 
 Band = tuple[float, float]  # Breaths a minute.
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from engine.arrays import FloatArray
 from engine.breath.motion import RATE_HZ
+from engine.model.arrays import FloatArray
 
 
 def _band_passed(wave: FloatArray, band_hz: tuple[float, float], order: int) -> FloatArray:

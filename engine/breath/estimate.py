@@ -5,15 +5,15 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from engine.arrays import FloatArray
-from engine.breath import signals
+from engine.breath import forms
 from engine.breath.bands import RATE_LIMITS_BPM, Band, wave_of
 from engine.breath.breaths import SPAN_S, Breaths, bands_to_try, find_breaths
 from engine.breath.confidence import HOPELESS, LIKELY, RESTLESS, SECOND_TRY, WITHOUT_PULSE, chance, log_odds
 from engine.breath.motion import RATE_HZ, Motion, known
 from engine.breath.parts import BREATH_ESTIMATORS, BREATH_SIGNALS, Signal
-from engine.reading import BreathStatus, Wave
-from engine.sample import Series
+from engine.model.arrays import FloatArray
+from engine.model.reading import BreathStatus, Wave
+from engine.model.sample import Series
 
 _HISTORY_S, _WAVE_S, _SHORTEST_S = 60.0, 45.0, 2.0
 # No rate comes before the first; after the second, a missing one is no longer put down to warming up.
@@ -43,7 +43,7 @@ class Breathing:
 @dataclass(frozen=True, eq=False)
 class _Opinion:
     signal: Signal
-    form: signals.Form
+    form: forms.Form
     breaths: Breaths
     rate_bpm: float
     odds: float
@@ -77,7 +77,7 @@ def _weighed(leader: _Opinion, opinions: list[_Opinion]) -> _Opinion:
     for other in opinions:
         if other not in agreeing:
             odds -= chance(other.odds)
-        elif other is not leader and signals.pulse in (leader.signal, other.signal):
+        elif other is not leader and forms.pulse in (leader.signal, other.signal):
             # The three movements share their faults, so only the pulse is a second witness.
             odds += 2 * chance(other.odds)
     weights = [math.exp(other.odds) for other in agreeing]
@@ -90,12 +90,12 @@ def _fused(chosen: tuple[Signal, ...], motion: Motion) -> _Opinion | None:
     for signal in chosen:
         if (opinion := _opinion(signal, motion, persist=not opinions)) is not None:
             # Shoulders that are seen to rest outweigh the others: a head can nod, and a pulse sway, on held breath.
-            if not opinions and (opinion.odds >= LIKELY or (signal is signals.flow and opinion.breaths.stopped)):
+            if not opinions and (opinion.odds >= LIKELY or (signal is forms.flow and opinion.breaths.stopped)):
                 return opinion
             opinions.append(opinion)
     # A head nods and a pulse has slow rhythms of its own, so beside the shoulders they may only second a rate.
-    has_shoulders = any(opinion.signal is signals.flow for opinion in opinions)
-    leaders = [opinion for opinion in opinions if not has_shoulders or opinion.signal in (signals.flow, signals.chest)]
+    has_shoulders = any(opinion.signal is forms.flow for opinion in opinions)
+    leaders = [opinion for opinion in opinions if not has_shoulders or opinion.signal in (forms.flow, forms.chest)]
     return max((_weighed(leader, opinions) for leader in leaders), key=lambda opinion: opinion.odds, default=None)
 
 
@@ -135,7 +135,7 @@ def estimate_breathing(series: Series, now_s: float, pulse: Wave, signal: str, e
     if opinion is None:
         return Breathing(status="weak_signal" if warm_up == 1 else "warming_up", warm_up=warm_up)
     opinion = _by_estimator(opinion, estimator)
-    if seen_s < _EARLIEST_S or (opinion.odds > 0 and signals.could_be_a_picture(motion)):
+    if seen_s < _EARLIEST_S or (opinion.odds > 0 and forms.could_be_a_picture(motion)):
         opinion = replace(opinion, odds=HOPELESS)
     status = _status(opinion, motion, seen_s)
     return Breathing(

@@ -6,8 +6,8 @@ from contextlib import closing
 import numpy as np
 
 from engine.doctor.check import Check
-from engine.frame import Frame, Notify, Outage, Source
-from engine.sample import Flag, Sample
+from engine.model.frame import Frame, Notify, Outage, Source
+from engine.model.sample import Flag, Sample
 from engine.settings import Settings
 from engine.vision.sampler import Sampler
 

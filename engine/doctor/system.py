@@ -9,7 +9,7 @@ from pathlib import Path
 
 from engine.doctor.check import Check
 from engine.errors import InstallError
-from engine.sources.device import Device
+from engine.sources.camera.device import Device
 
 _REINSTALL = "Install pulsetty again, in an environment of its own with Python 3.11 or 3.12."
 _OPENCV_BUILDS = [f"opencv{extra}-python{gui}" for extra in ("", "-contrib") for gui in ("", "-headless")]

@@ -10,14 +10,14 @@ from typing import Literal
 
 import numpy as np
 
-from engine.arrays import FloatArray
 from engine.errors import SourceError
 from engine.evaluation.reference import SUFFIX, Truth, Vital, read_reference
-from engine.frame import Notify
+from engine.model.arrays import FloatArray
+from engine.model.frame import Notify
 from engine.session.replay import is_session_log
-from engine.sources.images import images_in, times_in_names
-from engine.sources.trace import Trace, is_trace
-from engine.sources.video import open_video
+from engine.sources.tables.trace import Trace, is_trace
+from engine.sources.video.file import open_video
+from engine.sources.video.images import images_in, times_in_names
 
 _VIDEOS = (".mp4", ".m4v", ".mov", ".mkv", ".webm", ".avi", ".ts", ".mts", ".mpg", ".wmv", ".flv", ".y4m")
 # What a search through folders takes for a recording. A file that is named outright may have any suffix.

@@ -4,8 +4,8 @@ from pathlib import Path
 from typing import Literal
 
 from engine.errors import SourceError
-from engine.frame import Notify
-from engine.sources.table import TIME_NAMES, Table
+from engine.model.frame import Notify
+from engine.sources.tables.table import TIME_NAMES, Table
 
 Vital = Literal["hr", "rr"]
 # Rates a minute, by whole second.

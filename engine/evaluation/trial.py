@@ -9,9 +9,9 @@ from engine.errors import SessionError, SourceError
 from engine.evaluation.datasets import Recording, truth_of
 from engine.evaluation.metrics import Second
 from engine.evaluation.reference import Truth, Vital
-from engine.frame import Notify
-from engine.reading import Reading
-from engine.sample import Sample
+from engine.model.frame import Notify
+from engine.model.reading import Reading
+from engine.model.sample import Sample
 from engine.session.replay import is_session_log
 from engine.settings import CHOICES, PRESETS, Adjustments, Settings
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.arrays import FloatArray
+from engine.model.arrays import FloatArray
 from engine.pulse.traces import RATE_HZ
 
 _HARMONICS = np.arange(1, 4)

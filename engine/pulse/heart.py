@@ -2,10 +2,15 @@
 
 from dataclasses import dataclass, field, replace
 
-from engine.gate import HEART_GATE
+from engine.model.gate import HEART_GATE
+from engine.model.reading import Candidate, Quality, Spectrum, Status, Wave
+from engine.model.sample import Flag, Series
+from engine.pulse.auto.confidence import Referee
+from engine.pulse.auto.ridge import Ridge
 from engine.pulse.beats import Variability, find_beats, variability
-from engine.pulse.confidence import Referee
-from engine.pulse.methods import METHODS
+from engine.pulse.classic.methods import METHODS
+from engine.pulse.classic.regions import ROIS
+from engine.pulse.classic.smoothers import RATES_REMEMBERED, SMOOTHERS
 from engine.pulse.pipeline import (
     SHORTEST_S,
     SPAN_S,
@@ -16,14 +21,9 @@ from engine.pulse.pipeline import (
     referee_of,
 )
 from engine.pulse.quality import conditions, obstacle, scored
-from engine.pulse.regions import ROIS
-from engine.pulse.ridge import Ridge
-from engine.pulse.smoothers import RATES_REMEMBERED, SMOOTHERS
 from engine.pulse.spectra import snr_db
+from engine.pulse.stages import Stages
 from engine.pulse.traces import LONGEST_GAP_S, Traces, present_stretch, traces_of
-from engine.reading import Candidate, Quality, Spectrum, Status, Wave
-from engine.sample import Flag, Series
-from engine.settings import Settings
 
 # A clean pulse is shown from here on; until the later time, one that is not is put down to warming up.
 _FIRST_READING_S = 4.5
@@ -58,19 +58,19 @@ def _in_view(series: Series, now_s: float, roi: str) -> tuple[Series, Traces | N
     return stretch, traces_of(stretch, regions) if len(stretch) > 1 else None
 
 
-def _confidence(rate_bpm: float, referee: Referee, settings: Settings) -> float:
+def _confidence(rate_bpm: float, referee: Referee, stages: Stages) -> float:
     traces = referee.traces
     # Too few frames make a fast heart look like a slow one; this rate must not be such an alias.
     if traces.duration_s < _FIRST_READING_S or 60 * traces.frames_per_s - rate_bpm < _FASTEST_HEART_BPM:
         return 0.0
-    return referee.confidence(rate_bpm, settings.window_s)
+    return referee.confidence(rate_bpm, stages.window_s)
 
 
-def read_heart(series: Series, now_s: float, settings: Settings, before: Heart) -> Heart:
+def read_heart(series: Series, now_s: float, stages: Stages, before: Heart) -> Heart:
     """From the samples before `now_s`, and the heart as it was read a second earlier."""
     if len(series) and series.flags[-1] & Flag.SOURCE_LOST:
         return Heart("source_lost")
-    stretch, traces = _in_view(series, now_s, settings.roi)
+    stretch, traces = _in_view(series, now_s, stages.roi)
     if not len(stretch):
         return Heart("no_face" if len(series.since(now_s - LONGEST_GAP_S)) else "low_frame_rate")
     if series.t[-1] - stretch.t[-1] > _BLINK_S:
@@ -85,10 +85,10 @@ def read_heart(series: Series, now_s: float, settings: Settings, before: Heart) 
         before = Heart("warming_up")
 
     referee = referee_of(traces)
-    evidence = gather_evidence(traces, settings, referee)
-    rates_bpm = (*before.rates_bpm, estimate_rate_bpm(evidence, settings))[-RATES_REMEMBERED:]
-    guess_bpm = SMOOTHERS[settings.smoother](rates_bpm, referee.confidence(rates_bpm[-1], settings.window_s))
-    confidence = _confidence(guess_bpm, referee, settings)
+    evidence = gather_evidence(traces, stages, referee)
+    rates_bpm = (*before.rates_bpm, estimate_rate_bpm(evidence, stages))[-RATES_REMEMBERED:]
+    guess_bpm = SMOOTHERS[stages.smoother](rates_bpm, referee.confidence(rates_bpm[-1], stages.window_s))
+    confidence = _confidence(guess_bpm, referee, stages)
     status: Status = "ok"
     goes_on = before.status == "ok" and abs(guess_bpm - (before.guess_bpm or 0)) <= _LEAP_BPM
     if not HEART_GATE.passes(confidence, was_open=goes_on):
@@ -107,30 +107,30 @@ def read_heart(series: Series, now_s: float, settings: Settings, before: Heart) 
         rates_bpm,
         snr_db(power, spectrum_bpm, guess_bpm),
         variability(beats, traces.t[0], traces.t[-1]) if status == "ok" else None,
-        pulse_wave(traces, ridge.wave, beats, ridge.mean_rate_bpm(_WAVE_S), settings),
+        pulse_wave(traces, ridge.wave, beats, ridge.mean_rate_bpm(_WAVE_S), stages),
         Spectrum(spectrum_bpm, power / (power.max() + 1e-30)),
         scored(quality, traces, evidence.weights, seen, rates_bpm),
         ridge,
     )
 
 
-def present_wave(series: Series, now_s: float, settings: Settings, latest: Heart) -> Wave:
+def present_wave(series: Series, now_s: float, stages: Stages, latest: Heart) -> Wave:
     """The pulse up to the newest sample, along the ridge of the latest reading."""
-    _, traces = _in_view(series.since(now_s - _WAVE_S), now_s, settings.roi)
+    _, traces = _in_view(series.since(now_s - _WAVE_S), now_s, stages.roi)
     if traces is None or traces.duration_s < SHORTEST_S or latest.ridge is None:
         return Wave()
-    signals = pulse_signals(traces, settings).reshape(-1, len(traces.t))
+    signals = pulse_signals(traces, stages).reshape(-1, len(traces.t))
     if len(signals) != len(latest.ridge.mix):  # A region has come or gone since.
         return latest.wave
     wave, phase = latest.ridge.continued(signals, traces.t[-1] - latest.wave.t[-1])
-    return pulse_wave(traces, wave, find_beats(traces.t, wave, phase), latest.ridge.mean_rate_bpm(_WAVE_S), settings)
+    return pulse_wave(traces, wave, find_beats(traces.t, wave, phase), latest.ridge.mean_rate_bpm(_WAVE_S), stages)
 
 
-def candidates(series: Series, now_s: float, settings: Settings) -> list[Candidate]:
-    """Every method in every region that is measured, with the other settings as they are."""
+def candidates(series: Series, now_s: float, stages: Stages, with_box: bool) -> list[Candidate]:
+    """Every method in every region that is measured, with the other stages as they are."""
     found = []
     for roi in ROIS:
-        if roi == "box" and settings.skin_box is None:
+        if roi == "box" and not with_box:
             continue
         _, traces = _in_view(series, now_s, roi)
         if traces is None or traces.duration_s < _FIRST_READING_S:
@@ -138,9 +138,9 @@ def candidates(series: Series, now_s: float, settings: Settings) -> list[Candida
             continue
         referee = referee_of(traces)
         for method in METHODS:
-            chosen = replace(settings, method=method)
+            chosen = replace(stages, method=method)
             rate_bpm = estimate_rate_bpm(gather_evidence(traces, chosen, referee), chosen)
-            confidence = _confidence(rate_bpm, referee, settings)
+            confidence = _confidence(rate_bpm, referee, stages)
             shown_bpm = round(rate_bpm, 1) if HEART_GATE.passes(confidence, was_open=False) else None
             found.append(Candidate(method, roi, shown_bpm, round(confidence, 2)))
     return found

@@ -2,36 +2,36 @@
 
 import numpy as np
 
-from engine.arrays import FloatArray
+from engine.model.arrays import FloatArray
+from engine.model.reading import Wave
+from engine.pulse.auto.cleaning import changes_of
+from engine.pulse.auto.confidence import Referee
 from engine.pulse.beats import Beats
-from engine.pulse.cleaning import changes_of
-from engine.pulse.confidence import Referee
-from engine.pulse.estimators import ESTIMATORS, Evidence
-from engine.pulse.filters import FILTERS
-from engine.pulse.methods import METHODS
-from engine.pulse.regions import WEIGHTINGS
+from engine.pulse.classic.estimators import ESTIMATORS, Evidence
+from engine.pulse.classic.filters import FILTERS
+from engine.pulse.classic.methods import METHODS
+from engine.pulse.classic.regions import WEIGHTINGS
+from engine.pulse.stages import Stages
 from engine.pulse.traces import Traces
-from engine.reading import Wave
-from engine.settings import Settings
 
 SPAN_S = 30.0
 SHORTEST_S = 2.0
-_AUTO = Settings()
+_AUTO = Stages()
 
 
-def pulse_signals(traces: Traces, settings: Settings, colours: FloatArray | None = None) -> FloatArray:
+def pulse_signals(traces: Traces, stages: Stages, colours: FloatArray | None = None) -> FloatArray:
     """(projections, regions, time). `colours` spares the filter's first stage, if that has been run."""
-    stages = FILTERS[settings.filter]
-    colours = stages.colours(traces, settings.band_bpm) if colours is None else colours
+    chosen = FILTERS[stages.filter]
+    colours = chosen.colours(traces, stages.band_bpm) if colours is None else colours
     # Every other method compares colours, and finds nothing in a grey picture.
-    method = METHODS["green" if traces.grey else settings.method]
-    return stages.signals(method(colours).reshape(-1, len(traces.regions), len(traces.t)), settings.band_bpm)
+    method = METHODS["green" if traces.grey else stages.method]
+    return chosen.signals(method(colours).reshape(-1, len(traces.regions), len(traces.t)), stages.band_bpm)
 
 
-def _evidence(traces: Traces, settings: Settings, colours: FloatArray | None = None) -> Evidence:
-    signals = pulse_signals(traces, settings, colours)
-    weights = WEIGHTINGS[settings.weighting](traces, signals).ravel()
-    return Evidence(signals.reshape(len(weights), -1), weights / weights.sum(), settings.band_bpm, settings.window_s)
+def _evidence(traces: Traces, stages: Stages, colours: FloatArray | None = None) -> Evidence:
+    signals = pulse_signals(traces, stages, colours)
+    weights = WEIGHTINGS[stages.weighting](traces, signals).ravel()
+    return Evidence(signals.reshape(len(weights), -1), weights / weights.sum(), stages.band_bpm, stages.window_s)
 
 
 def referee_of(traces: Traces) -> Referee:
@@ -40,21 +40,21 @@ def referee_of(traces: Traces) -> Referee:
     return Referee(traces, changes, _evidence(traces, _AUTO, changes.colours))
 
 
-def gather_evidence(traces: Traces, settings: Settings, referee: Referee) -> Evidence:
+def gather_evidence(traces: Traces, stages: Stages, referee: Referee) -> Evidence:
     """The signals that the settings make of the traces. Stages that their referee has run are reused."""
-    if (settings.filter, settings.band_bpm) != (_AUTO.filter, _AUTO.band_bpm):
-        return _evidence(traces, settings)
-    if (settings.method, settings.weighting, settings.window_s) != (_AUTO.method, _AUTO.weighting, _AUTO.window_s):
-        return _evidence(traces, settings, referee.changes.colours)
+    if (stages.filter, stages.band_bpm) != (_AUTO.filter, _AUTO.band_bpm):
+        return _evidence(traces, stages)
+    if (stages.method, stages.weighting, stages.window_s) != (_AUTO.method, _AUTO.weighting, _AUTO.window_s):
+        return _evidence(traces, stages, referee.changes.colours)
     return referee.evidence
 
 
-def estimate_rate_bpm(evidence: Evidence, settings: Settings) -> float:
-    return float(np.clip(ESTIMATORS[settings.estimator](evidence), *settings.band_bpm))
+def estimate_rate_bpm(evidence: Evidence, stages: Stages) -> float:
+    return float(np.clip(ESTIMATORS[stages.estimator](evidence), *stages.band_bpm))
 
 
-def pulse_wave(traces: Traces, wave: FloatArray, beats: Beats, rate_bpm: float, settings: Settings) -> Wave:
+def pulse_wave(traces: Traces, wave: FloatArray, beats: Beats, rate_bpm: float, stages: Stages) -> Wave:
     """A ridge's wave as it is drawn. The raw wave beside it is the skin's green, in percent below its mean."""
     green = traces.colours[:, 1].mean(axis=0) + 1e-3
-    shape = FILTERS[settings.filter].shape(wave, rate_bpm)
+    shape = FILTERS[stages.filter].shape(wave, rate_bpm)
     return Wave(traces.t, 100 * (1 - green / green.mean()), shape, beats.times_s)

@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.arrays import FloatArray
-from engine.pulse.estimators import Evidence
+from engine.model.arrays import FloatArray
+from engine.model.reading import Quality, Status
+from engine.model.sample import Series
+from engine.pulse.classic.estimators import Evidence
 from engine.pulse.spectra import snr_db
 from engine.pulse.traces import RATE_HZ, Traces
-from engine.reading import Quality, Status
-from engine.sample import Series
 
 _RECENT_S = 3.0
 _DARK_LEVEL = 45.0

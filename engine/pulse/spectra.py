@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from engine.arrays import FloatArray
+from engine.dsp import peak_position
+from engine.model.arrays import FloatArray
 from engine.pulse.traces import RATE_HZ
-from engine.signals import peak_position
 
 Band = tuple[float, float]
 # Zero-padding to 68 s puts the bins 0.9 bpm apart.

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.arrays import BoolArray, FloatArray
-from engine.sample import INDEX, Flag, Series
+from engine.model.arrays import BoolArray, FloatArray
+from engine.model.sample import INDEX, Flag, Series
 
 RATE_HZ = 30.0
 # Skin that is missing for longer than this is gone, and what came before it is forgotten.

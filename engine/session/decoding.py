@@ -8,9 +8,9 @@ from typing import Any, get_type_hints
 import numpy as np
 
 from engine.errors import SettingsError
-from engine.frame import SourceInfo
-from engine.reading import Reading
-from engine.sample import COLUMNS, INDEX, Series
+from engine.model.frame import SourceInfo
+from engine.model.reading import Reading
+from engine.model.sample import COLUMNS, INDEX, Series
 from engine.session.encoding import LINE_SPAN_S
 from engine.session.lines import DamagedLineError, rate_or_none, time_of, typed
 from engine.session.records import Event, Note, SettingsChange, SourceChange

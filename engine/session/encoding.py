@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from engine.frame import SourceInfo
-from engine.reading import Reading
-from engine.sample import COLUMNS, TIME_DECIMALS, Sample
+from engine.model.frame import SourceInfo
+from engine.model.reading import Reading
+from engine.model.sample import COLUMNS, TIME_DECIMALS, Sample
 from engine.session.header import Header
 from engine.session.lines import dump_line
 from engine.session.records import Event, Note, Record, SettingsChange

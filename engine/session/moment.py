@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from engine.reading import Reading, Spectrum, Waves
+from engine.model.reading import Reading, Spectrum, Waves
 from engine.session.reader import Session
 from engine.session.replay import Replay
 from engine.settings import Adjustments

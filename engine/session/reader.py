@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import BinaryIO, TypeAlias
 
 from engine.errors import SessionError, SettingsError
-from engine.frame import Notify
-from engine.reading import Reading
-from engine.sample import Sample
+from engine.model.frame import Notify
+from engine.model.reading import Reading
+from engine.model.sample import Sample
 from engine.session.decoding import SampleDecoder, decode_event, decode_reading
 from engine.session.encoding import LINE_SPAN_S
 from engine.session.header import opened_log, read_header

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from engine.frame import SourceInfo
-from engine.reading import Reading
-from engine.sample import Sample
+from engine.model.frame import SourceInfo
+from engine.model.reading import Reading
+from engine.model.sample import Sample
 from engine.settings import Settings
 
 

@@ -4,9 +4,9 @@ from bisect import bisect_right
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from engine.frame import Notify
-from engine.monitor import Monitor
-from engine.reading import Reading
+from engine.model.frame import Notify
+from engine.model.reading import Reading
+from engine.monitor.monitor import Monitor
 from engine.session.header import begins_like_log
 from engine.session.lines import SUFFIX
 from engine.session.reader import Session

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import fmean, median
 
-from engine.reading import Reading
+from engine.model.reading import Reading
 from engine.session.records import Event, Note, SettingsChange, SourceChange
 from engine.session.text import plain
 from engine.settings import PRESETS, Settings

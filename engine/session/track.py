@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from engine.arrays import FloatArray
-from engine.reading import Reading
+from engine.model.arrays import FloatArray
+from engine.model.reading import Reading
 from engine.session.summary import VITALS, Vital, spread, variability_ms
 
 

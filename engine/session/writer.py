@@ -15,7 +15,7 @@ import aiofiles
 import aiofiles.os
 from aiofiles.threadpool.binary import AsyncFileIO
 
-from engine.frame import Notify, SourceInfo
+from engine.model.frame import Notify, SourceInfo
 from engine.session.encoding import END_LINE, header_line, record_lines
 from engine.session.lines import SUFFIX
 from engine.session.lock import mark_in_use

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from engine.arrays import FloatArray
 from engine.errors import SourceError
+from engine.model.arrays import FloatArray
 from engine.simulator.scene import Recording
 
 _SHORTEST_BEAT_S = 0.25

@@ -7,11 +7,11 @@ from functools import partial
 
 import numpy as np
 
-from engine.arrays import FloatArray
-from engine.frame import Frame, SourceInfo
+from engine.model.arrays import FloatArray
+from engine.model.frame import Frame, SourceInfo
 from engine.simulator.actor import Actor
-from engine.simulator.camera import Camera, frame_times
 from engine.simulator.scene import Scene
+from engine.simulator.sensor import Camera, frame_times
 
 HR_SPAN_S, RR_SPAN_S = 10.0, 30.0
 

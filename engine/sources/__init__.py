@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from engine.frame import Notify, Source
+from engine.model.frame import Notify, Source
 from engine.sources.address import is_url, local_path
-from engine.sources.camera_options import CameraOptions
-from engine.sources.devices import is_camera
+from engine.sources.camera.discovery import is_camera
+from engine.sources.camera.options import CameraOptions
 
 
 def open_source(spec: str | None, notify: Notify, camera: CameraOptions = CameraOptions()) -> Source:  # noqa: B008
@@ -19,11 +19,11 @@ def open_source(spec: str | None, notify: Notify, camera: CameraOptions = Camera
 
         return SimulatedSource(DEMO)
     if spec is None or is_camera(spec):
-        from engine.sources.camera import open_camera
+        from engine.sources.camera.capture import open_camera
 
         return open_camera(spec, camera, notify)
     if is_url(spec):
-        from engine.sources.stream import open_stream
+        from engine.sources.video.stream import open_stream
 
         return open_stream(spec, notify, camera.fps)
     return open_recording(local_path(spec), notify, camera.fps)
@@ -32,9 +32,9 @@ def open_source(spec: str | None, notify: Notify, camera: CameraOptions = Camera
 def open_recording(path: Path, notify: Notify, fps: float | None = None) -> Source:
     """Opens a video file or a folder of images. `fps` replaces the recording's own times."""
     if path.is_dir():
-        from engine.sources.images import ImageFolder
+        from engine.sources.video.images import ImageFolder
 
         return ImageFolder(path, notify, fps)
-    from engine.sources.video import open_video
+    from engine.sources.video.file import open_video
 
     return open_video(path, notify, fps)

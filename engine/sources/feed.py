@@ -7,7 +7,7 @@ from collections.abc import Callable, Generator, Iterator
 from contextlib import closing
 
 from engine.errors import SourceError
-from engine.frame import Frame, Outage, SourceInfo
+from engine.model.frame import Frame, Outage, SourceInfo
 from engine.sources.timeline import MIN_STEP_S
 
 OUTAGE_EVERY_S = 0.25

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from engine.arrays import FloatArray, Image
-from engine.overlay import Box
+from engine.model.arrays import FloatArray, Image
+from engine.model.overlay import Box
 from engine.vision.face import Place
 from engine.vision.opencv import cv2
 from engine.vision.splice import Splice

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.arrays import FloatArray, Image
-from engine.sample import Flag
+from engine.model.arrays import FloatArray, Image
+from engine.model.sample import Flag
 from engine.vision.face import Face, Place
 from engine.vision.keyframe import Glimpse, Keyframe
 from engine.vision.splice import Splice

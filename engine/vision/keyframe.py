@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.arrays import FloatArray, Image
+from engine.model.arrays import FloatArray, Image
 from engine.vision.face import Face, Place
 from engine.vision.opencv import cv2
 from engine.vision.skin import region_weights

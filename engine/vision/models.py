@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from engine.arrays import FloatArray, Image
+from engine.model.arrays import FloatArray, Image
 
 _LEFT_SHOULDER, _RIGHT_SHOULDER = 11, 12
 

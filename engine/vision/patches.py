@@ -4,7 +4,7 @@ from itertools import product
 
 import numpy as np
 
-from engine.arrays import FloatArray, Image
+from engine.model.arrays import FloatArray, Image
 from engine.vision.opencv import cv2
 
 _WINDOW_PX = 16

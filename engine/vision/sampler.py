@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from engine.arrays import FloatArray, Image
-from engine.frame import Frame, Notify, Outage
-from engine.overlay import Box, Overlay
-from engine.sample import COLUMNS, INDEX, Flag, Sample
+from engine.model.arrays import FloatArray, Image
+from engine.model.frame import Frame, Notify, Outage
+from engine.model.overlay import Box, Overlay
+from engine.model.sample import COLUMNS, INDEX, Flag, Sample
 from engine.settings import Settings
 from engine.vision.boxes import PlacedBox, Wall, corners_of, mean_colour
 from engine.vision.face import Place

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from engine.arrays import FloatArray, Image, IntArray
-from engine.sample import FACE_REGIONS
+from engine.model.arrays import FloatArray, Image, IntArray
+from engine.model.sample import FACE_REGIONS
 from engine.vision.opencv import cv2
 
 # How far skin may stray from the colour of the cheeks and nose, in natural logarithms. Shading changes its

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from engine.arrays import FloatArray
+from engine.model.arrays import FloatArray
 
 
 class Splice:

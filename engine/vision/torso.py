@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.arrays import FloatArray, Image
+from engine.model.arrays import FloatArray, Image
 from engine.vision.opencv import cv2
 from engine.vision.patches import Patches
 

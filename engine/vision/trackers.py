@@ -7,7 +7,7 @@ from typing import Protocol
 
 import numpy as np
 
-from engine.arrays import FloatArray, Image
+from engine.model.arrays import FloatArray, Image
 from engine.vision.face import Face, Place, average_face, face_from_mesh
 from engine.vision.models import FaceDetector, FaceMesh
 from engine.vision.opencv import cv2

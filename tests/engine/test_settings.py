@@ -5,7 +5,7 @@ import sys
 import pytest
 
 from engine.errors import SettingsError
-from engine.overlay import Box
+from engine.model.overlay import Box
 from engine.settings import PRESETS, Adjustments, Settings
 
 

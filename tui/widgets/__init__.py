@@ -1,1 +1,1 @@
-"""The panes. Each draws what it is given."""
+"""What both apps draw with. A pane draws what it is given."""

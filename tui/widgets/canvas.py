@@ -12,9 +12,9 @@ from rich.segment import Segment
 from rich.style import Style
 from textual.strip import Strip
 
-from engine.arrays import FloatArray, IntArray
+from engine.model.arrays import FloatArray, IntArray
 from engine.session.text import plain
-from tui.ascii import BRAILLE_BITS, BRAILLE_BLANK
+from tui.widgets.ascii import BRAILLE_BITS, BRAILLE_BLANK
 
 # Added to a 0xRRGGBB ink.
 BOLD = 1 << 24

@@ -5,8 +5,8 @@ from textual.geometry import Region
 from textual.strip import Strip
 from textual.widget import Widget
 
-from tui.theme import PALETTES, Palette
 from tui.widgets.canvas import BOLD, Canvas, Span, width_of
+from tui.widgets.theme import PALETTES, Palette
 
 
 class Pane(Widget):

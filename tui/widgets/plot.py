@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from engine.arrays import FloatArray, IntArray
-from tui.theme import Palette
+from engine.model.arrays import FloatArray, IntArray
 from tui.widgets.canvas import Canvas
+from tui.widgets.theme import Palette
 
 Range = tuple[float, float]
 

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from engine.arrays import FloatArray
-from engine.reading import Spectrum
-from tui.theme import blend
+from engine.model.arrays import FloatArray
+from engine.model.reading import Spectrum
 from tui.widgets.canvas import BOLD, Canvas
 from tui.widgets.pane import Pane
 from tui.widgets.plot import TIME_STEPS_S, Range, ago_text, cell_of, label_x, label_y
+from tui.widgets.theme import blend
 
 _RATE_STEPS_BPM = (10, 20, 30, 50)
 _USUAL_BAND_BPM = (40.0, 220.0)

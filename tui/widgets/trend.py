@@ -7,12 +7,12 @@ import numpy as np
 from textual import events
 from textual.message import Message
 
-from engine.arrays import BoolArray, FloatArray
+from engine.model.arrays import BoolArray, FloatArray
 from engine.session.text import clock
-from tui.theme import Role
 from tui.widgets.canvas import BOLD, Canvas, Span
 from tui.widgets.pane import Pane
 from tui.widgets.plot import GUTTER, TIME_STEPS_S, Range, cell_of, draw_line, label_x, label_y
+from tui.widgets.theme import Role
 
 
 @dataclass(frozen=True, eq=False)

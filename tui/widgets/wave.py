@@ -4,7 +4,7 @@ from typing import Literal
 
 import numpy as np
 
-from engine.reading import Wave
+from engine.model.reading import Wave
 from engine.session.text import clock
 from tui.widgets.canvas import Canvas, Span
 from tui.widgets.pane import Pane

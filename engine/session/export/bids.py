@@ -9,8 +9,8 @@ from typing import Any
 
 from engine.session.export.material import Material
 from engine.session.export.tables import inert, wave_rows
-from engine.session.signals import WAVE_HZ
 from engine.session.summary import VITALS, gaps, in_words
+from engine.session.waves import WAVE_HZ
 
 _STEM = "sub-01_task-monitoring"
 _MISSING = "n/a"

@@ -5,10 +5,10 @@ from pathlib import Path
 import numpy as np
 from edfio import Edf, EdfAnnotation, EdfSignal, Recording
 
-from engine.arrays import FloatArray
+from engine.model.arrays import FloatArray
 from engine.session.export.material import Material
-from engine.session.signals import WAVE_HZ
 from engine.session.summary import BREATHING, HEART, VITALS, gaps, in_words
+from engine.session.waves import WAVE_HZ
 
 # EDFlib, which most viewers read with, cuts annotations at 512 bytes; and every second is padded to the longest.
 _ANNOTATION_BYTES = 500

@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MultipleLocator
 
-from engine.reading import Reading, Wave
+from engine.model.reading import Reading, Wave
 from engine.session.export.material import Material
 from engine.session.moment import Moment, Playhead
 from engine.session.summary import BREATHING, HEART, Vital, spread

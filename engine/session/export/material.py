@@ -5,15 +5,15 @@ from functools import cached_property
 
 import numpy as np
 
-from engine.arrays import FloatArray
 from engine.errors import SessionError
-from engine.reading import Reading, Waves
+from engine.model.arrays import FloatArray
+from engine.model.reading import Reading, Waves
 from engine.session.labels import read_label
 from engine.session.reader import Session
 from engine.session.replay import Replay
-from engine.session.signals import Signals, join_signals
 from engine.session.summary import Vital, pipeline_of, timeline
 from engine.session.text import plain
+from engine.session.waves import Signals, join_signals
 from engine.settings import Adjustments
 
 # Waves are held whole, 16 bytes for each thirtieth of a second.

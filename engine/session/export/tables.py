@@ -11,9 +11,9 @@ import numpy as np
 
 from engine.errors import SessionError
 from engine.session.export.material import Material
-from engine.session.signals import WAVE_HZ
 from engine.session.summary import VITALS
 from engine.session.text import plain
+from engine.session.waves import WAVE_HZ
 
 # Heading, and field of a Reading. The guesses stay out: in a spreadsheet they would be taken for readings.
 _READING_COLUMNS = {

@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 
 from engine.breath.estimate import Breathing, breath_wave, estimate_breathing
 from engine.breath.parts import BREATH_ESTIMATORS, BREATH_SIGNALS
-from engine.gate import BREATH_GATE
-from engine.reading import Wave
-from engine.sample import COLUMNS, INDEX, Flag, Series
+from engine.model.gate import BREATH_GATE
+from engine.model.reading import Wave
+from engine.model.sample import COLUMNS, INDEX, Flag, Series
 
 T = np.arange(0, 60, 0.1)
 # A trusted pulse with too few beats to be a signal itself.

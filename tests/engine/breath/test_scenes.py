@@ -7,8 +7,8 @@ from itertools import islice
 import numpy as np
 import pytest
 
-from engine.monitor import Monitor
-from engine.overlay import Box
+from engine.model.overlay import Box
+from engine.monitor.monitor import Monitor
 from engine.settings import PRESETS, Settings
 from engine.simulator.scene import DEMO, Person, Recording, Scene, Swing
 from engine.simulator.source import SimulatedSource

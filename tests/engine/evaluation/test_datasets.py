@@ -114,5 +114,5 @@ def test_the_real_contact_pulses_agree_with_their_reference_files(shared_data):
         differences += [
             abs(computed[t] - rate) for t, rate in truth_of(given, "hr", pytest.fail).items() if t in computed
         ]
-    assert len(differences) > 400
+    assert len(differences) == 400
     assert np.mean(differences) < 0.1

@@ -4,8 +4,8 @@ from functools import cache
 import numpy as np
 import pytest
 
-from engine.monitor import Monitor
-from engine.sample import Flag, Sample
+from engine.model.sample import Flag, Sample
+from engine.monitor.monitor import Monitor
 from engine.settings import CHOICES, PRESETS, Settings
 from engine.simulator.scene import Person, Scene
 from engine.simulator.source import SimulatedSource

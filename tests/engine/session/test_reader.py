@@ -9,7 +9,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from engine.errors import SessionError
-from engine.sample import COLUMNS, Sample
+from engine.model.sample import COLUMNS, Sample
 from engine.session.catalog import list_sessions
 from engine.session.lines import MAX_LINE_BYTES
 from engine.session.reader import Session

@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 from engine.errors import SessionError
-from engine.monitor import Monitor
-from engine.reading import Reading
-from engine.sample import Flag, Sample
+from engine.model.reading import Reading
+from engine.model.sample import Flag, Sample
+from engine.monitor.monitor import Monitor
 from engine.session.moment import Playhead
 from engine.session.records import SettingsChange
 from engine.session.replay import Replay, is_session_log, replay

@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from engine.overlay import Box
+from engine.model.overlay import Box
 from engine.session.records import SettingsChange
 from engine.session.summary import HEART, Gap, Spread, gaps, pipeline_of, spread, timeline, variability_ms
 from engine.session.text import clock, plain

@@ -5,8 +5,8 @@ import json
 import numpy as np
 import pytest
 
-from engine.overlay import Box
-from engine.sample import COLUMNS
+from engine.model.overlay import Box
+from engine.model.sample import COLUMNS
 from engine.session.catalog import list_sessions
 from engine.session.records import Note, SettingsChange, SourceChange
 from engine.session.replay import replay

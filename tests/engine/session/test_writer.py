@@ -13,8 +13,8 @@ from pathlib import Path
 import pytest
 from aiofiles.threadpool.binary import AsyncFileIO
 
-from engine.frame import SourceInfo
-from engine.overlay import Box
+from engine.model.frame import SourceInfo
+from engine.model.overlay import Box
 from engine.session import writer
 from engine.session.reader import Session
 from engine.session.records import Note, SettingsChange, SourceChange
@@ -154,7 +154,7 @@ def test_waiting_writer_drops_nothing_from_several_threads(sessions_folder, monk
 RECORDER = """
 import sys, time
 from pathlib import Path
-from engine.sample import Sample
+from engine.model.sample import Sample
 from engine.session.writer import log_in_background
 from engine.settings import Settings
 from tests.logs import CAMERA

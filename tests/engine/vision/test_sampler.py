@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from engine.frame import Frame, Outage
-from engine.overlay import Box
-from engine.sample import FACE_REGIONS, Flag
+from engine.model.frame import Frame, Outage
+from engine.model.overlay import Box
+from engine.model.sample import FACE_REGIONS, Flag
 from engine.settings import TRACKERS, Settings
 from engine.simulator.scene import Person, Scene, Swing
 from engine.simulator.source import SimulatedSource

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import pytest
 from textual.pilot import Pilot
 
-from engine.worker import Plan, Worker
+from engine.live.worker import Plan, Worker
 from tests.playback import Clock, Tape, insert, until
-from tui.app import LiveApp
+from tui.live.app import LiveApp
 
 
 @dataclass

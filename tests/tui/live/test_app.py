@@ -2,13 +2,13 @@ import re
 
 import pytest
 
-from engine.frame import SourceInfo
+from engine.model.frame import SourceInfo
 from engine.session.replay import replay
 from engine.settings import CHOICES, PRESETS, Adjustments
 from tests.logs import HOSTILE, opened
 from tests.playback import HR_BPM, LENGTH_S, RR_BPM, Tape, until
-from tui.screens.sessions import SessionsScreen
-from tui.widgets.digits import big_text
+from tui.live.widgets.digits import big_text
+from tui.review.list_screen import SessionsScreen
 
 BRAILLE = re.compile("[\u2801-\u28ff]")
 

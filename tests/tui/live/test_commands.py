@@ -12,14 +12,14 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 import pytest
 from click.testing import CliRunner
 
+from engine.live.worker import Plan, Worker
 from engine.simulator.scene import Person, Scene
-from engine.simulator.video import write_video
-from engine.worker import Plan, Worker
+from engine.simulator.video_file import write_video
 from tests.logs import opened, samples_in
 from tests.playback import until
 from tests.terminal import Terminal
-from tui.app import LiveApp
 from tui.cli import cli
+from tui.live.app import LiveApp
 
 PULSETTY = [sys.executable, "-m", "tui"]
 HR_BPM, FPS, LENGTH_S = 84, 15, 10

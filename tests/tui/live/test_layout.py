@@ -3,7 +3,7 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 from textual.geometry import Size
 
-from tui.layout import SMALLEST, arrange, tabs_for
+from tui.live.layout import SMALLEST, arrange, tabs_for
 
 sizes = st.builds(Size, st.integers(SMALLEST.width, 300), st.integers(SMALLEST.height, 90))
 

@@ -8,7 +8,7 @@ import sys
 import pytest
 
 from tests.playback import SCENE, until
-from tui.preview_window import BAR_PX, BORDER_PX, TITLE
+from tui.live.preview_window import BAR_PX, BORDER_PX, TITLE
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="uses the X window system")
 

@@ -1,4 +1,4 @@
-from tui.review_cursor import Cursor
+from tui.review.cursor import Cursor
 
 
 def test_steps_shrink_with_the_view_and_stop_at_the_ends():

@@ -7,15 +7,15 @@ from itertools import repeat
 
 import pytest
 
-from engine.frame import SourceInfo
+from engine.model.frame import SourceInfo
 from engine.session.labels import read_label, write_label
 from engine.session.records import Note
 from engine.session.writer import log_in_background
 from engine.settings import Adjustments, Settings
 from tests.logs import CAMERA, FIXTURE, HOSTILE, noise, opened, reading, write_log
-from tui.review_app import ReviewApp
-from tui.screens.review import ReviewScreen
-from tui.screens.sessions import SessionsScreen
+from tui.review.app import ReviewApp
+from tui.review.list_screen import SessionsScreen
+from tui.review.session_screen import ReviewScreen
 
 
 @asynccontextmanager
@@ -183,9 +183,9 @@ async def test_keys_re_analyse_beside_the_recording_and_leave_the_log_alone(log)
 
 
 async def test_re_analysis_shows_its_progress_while_keys_work_and_ends_on_leaving(log, monkeypatch):
-    monkeypatch.setattr("tui.screens.review.Replay.readings", lambda _: map(reading, repeat(32)))
-    monkeypatch.setattr("tui.screens.review._PROGRESS_EVERY_S", 0.001)
-    monkeypatch.setattr("tui.screens.review.Playhead.at", lambda *_: None)
+    monkeypatch.setattr("tui.review.session_screen.Replay.readings", lambda _: map(reading, repeat(32)))
+    monkeypatch.setattr("tui.review.session_screen._PROGRESS_EVERY_S", 0.001)
+    monkeypatch.setattr("tui.review.session_screen.Playhead.at", lambda *_: None)
     app = ReviewApp(log.parent, log, Adjustments(preset="pos-fusion"))
     async with app.run_test() as pilot, asyncio.timeout(60):
         while "░  50%" not in shown(pilot):

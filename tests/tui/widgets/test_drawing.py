@@ -4,13 +4,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 from rich.cells import cell_len
 
-from engine.reading import Spectrum
+from engine.model.reading import Spectrum
 from tui.base_app import BaseApp
-from tui.hints import BREATH_HINTS, HEART_HINTS
+from tui.live.hints import BREATH_HINTS, HEART_HINTS
+from tui.live.widgets.digits import big_text
+from tui.live.widgets.rate import Rate, RatePane
 from tui.widgets.canvas import Canvas
-from tui.widgets.digits import big_text
 from tui.widgets.plot import draw_line
-from tui.widgets.rate import Rate, RatePane
 from tui.widgets.spectrum import SpectrumPane
 from tui.widgets.trend import Line, TrendPane
 

@@ -1,0 +1,1 @@
+"""A running session: its thread, and the events that it delivers."""

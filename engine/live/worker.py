@@ -1,0 +1,165 @@
+"""The thread that captures, measures and logs, and never waits for whoever reads its events."""
+
+import math
+import threading
+import time
+import traceback
+from collections import deque
+from collections.abc import Callable
+from contextlib import ExitStack, suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from engine.errors import PulsettyError
+from engine.live.classic_loader import ClassicLoader
+from engine.live.events import Ended, Failed, Mailbox, Notice
+from engine.live.views import Wanted
+from engine.native_log import native_log_path
+from engine.settings import Settings
+from engine.sources import open_source
+from engine.sources.camera.options import CameraOptions
+
+if TYPE_CHECKING:
+    from engine.live.frame_loop import LiveSession
+
+_MAX_QUEUED_ORDERS = 100
+_OPENING_PATIENCE_S = 2.0
+
+
+@dataclass(frozen=True)
+class Plan:
+    """What to measure and how. `source` is as for `open_source`. Without a `log_folder` nothing is logged."""
+
+    source: str | None
+    settings: Settings = field(default_factory=Settings)
+    log_folder: Path | None = None
+    camera: CameraOptions = field(default_factory=CameraOptions)
+
+
+class Worker:
+    """Every method but `join` returns at once, and may be called from any thread. The results come in `events`.
+
+    A recording is played in real time by `clock`. After its end, changes of settings still get their events.
+    """
+
+    def __init__(self, plan: Plan, clock: Callable[[], float] = time.monotonic) -> None:
+        self.plan, self.clock = plan, clock
+        self.events = Mailbox()
+        self._settings, self._wanted = plan.settings, Wanted()
+        self._orders: deque[Callable[[LiveSession], None]] = deque(maxlen=_MAX_QUEUED_ORDERS)
+        self._called, self._stopping = threading.Event(), threading.Event()
+        self._has_source = False
+        self._classic: ClassicLoader
+        self._thread = threading.Thread(target=self._run, name="worker", daemon=True)
+
+    def start(self) -> None:
+        self._thread.start()
+
+    def stop(self) -> None:
+        self._stopping.set()
+        self._called.set()
+
+    def join(self) -> None:
+        """After `stop`, blocks until the source is released and the log finished.
+
+        A source that is still being opened holds nothing yet, and one that does not answer is not waited for long.
+        """
+        if self._thread.is_alive():
+            self._thread.join(_OPENING_PATIENCE_S)
+        if self._has_source:
+            self._thread.join()
+
+    def configure(self, settings: Settings) -> None:
+        self._settings = settings
+        self._called.set()
+
+    def watch(self, wanted: Wanted) -> None:
+        """Says what to send besides the readings."""
+        self._wanted = wanted
+        self._called.set()
+
+    def note(self, t: float, text: str) -> None:
+        self._order(lambda session: session.note(t, text))
+
+    def next_face(self) -> None:
+        self._order(lambda session: session.next_face())
+
+    def next_camera(self) -> None:
+        self._order(lambda session: session.next_camera(self.plan.camera))
+
+    def _order(self, order: Callable[["LiveSession"], None]) -> None:
+        self._orders.append(order)
+        self._called.set()
+
+    def _notify(self, text: str) -> None:
+        self.events.put(Notice(text))
+
+    def _run(self) -> None:
+        try:
+            self._measure()
+        except PulsettyError as error:
+            self.events.put(Failed(error))
+        except Exception as error:  # Nobody would see it otherwise: the thread's own report goes to a hidden stream.
+            self.events.put(Failed(_explained(error)))
+        finally:
+            self.events.close()
+
+    def _measure(self) -> None:
+        source = open_source(self.plan.source, self._notify, self.plan.camera)
+        self._has_source = True
+        with ExitStack() as unless_taken_over:
+            unless_taken_over.callback(source.close)
+            from engine.live.frame_loop import (
+                LiveSession,  # Loads vision: seconds that the first screen does not wait for.
+            )
+
+            settings = self._settings
+            self._classic = ClassicLoader(settings, self._called.set)
+            if self._stopping.is_set():
+                return
+            session = LiveSession(source, settings, self.plan.log_folder, self.events, self._notify)
+            unless_taken_over.pop_all()
+        try:
+            self._play(session)
+        finally:
+            session.close()
+        if not self._stopping.is_set():
+            self.events.put(Ended())
+            self._serve(session, until_s=None)
+
+    def _play(self, session: "LiveSession") -> None:
+        began_s: float | None = None
+        while (item := session.next_item()) is not None:
+            due_s = None
+            if not session.sets_own_pace:
+                due_s = self.clock() if began_s is None else began_s + item.t
+            if not self._serve(session, until_s=-math.inf if due_s is None else due_s):
+                return
+            session.measure(item, due_s)
+            if began_s is None:  # The first frame takes long, as it finds the face and the shoulders.
+                began_s = self.clock() - item.t
+        session.finish()
+
+    def _serve(self, session: "LiveSession", until_s: float | None) -> bool:
+        """Carries out what is asked for until a time on the clock. False if it was told to stop."""
+        while True:
+            self._called.clear()
+            stopping = self._stopping.is_set()
+            while self._orders:  # Before heeding a stop, so that a note typed at the last moment is kept.
+                self._orders.popleft()(session)
+            if stopping:
+                return False
+            session.update(self._classic.usable(self._settings), self._wanted)
+            left_s = None if until_s is None else until_s - self.clock()
+            if left_s is not None and left_s <= 0:
+                return True
+            self._called.wait(left_s)
+
+
+def _explained(error: Exception) -> PulsettyError:
+    message = f"Measuring stopped on an unexpected {type(error).__name__}: {error}".partition("\n")[0]
+    with suppress(OSError), native_log_path().open("a") as log:
+        traceback.print_exception(error, file=log)
+        message += f" (details in {log.name})"
+    return PulsettyError(message)

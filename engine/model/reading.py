@@ -1,0 +1,113 @@
+"""What the monitor gives out: a reading a second, and the detail behind it for the screen."""
+
+from dataclasses import dataclass, field, fields
+from typing import Any, Literal
+
+import numpy as np
+
+from engine.model.arrays import FloatArray
+
+Status = Literal[
+    "ok", "warming_up", "no_face", "too_dark", "overexposed", "motion", "weak_signal", "low_frame_rate", "source_lost"
+]
+BreathStatus = Literal["ok", "warming_up", "no_face", "no_breathing", "motion", "weak_signal", "source_lost"]
+
+
+@dataclass(frozen=True)
+class Reading:
+    """The rates at `t` whole seconds after the first frame, from earlier frames only.
+
+    `hr_bpm` is the mean over the last 10 s and `rr_bpm` over the last 30 s; each is None unless it can be trusted,
+    and its status says why. A guess is for scoring and research and is never drawn as a reading. A confidence is
+    the estimated chance that the guess is within 5 bpm (2 breaths/min).
+    """
+
+    t: int
+    status: Status
+    hr_bpm: float | None
+    hr_guess_bpm: float | None
+    hr_confidence: float
+    rr_bpm: float | None
+    rr_guess_bpm: float | None
+    rr_confidence: float
+    method: str
+    roi: str
+    rr_status: BreathStatus
+    breath: str
+    preset: str
+    rmssd_ms: float | None
+    sdnn_ms: float | None
+    snr_db: float | None
+
+    def as_dict(self) -> dict[str, Any]:
+        """The fields in order, ready for JSON."""
+        return {entry.name: getattr(self, entry.name) for entry in fields(self)}
+
+
+def _nothing() -> FloatArray:
+    return np.empty(0)
+
+
+@dataclass(frozen=True, eq=False)
+class Wave:
+    """A signal on an even grid of times, before and after filtering; up is more blood, or breathing in.
+
+    `marks_s` holds the times of the beats or breaths. All four arrays are empty without a signal.
+    """
+
+    t: FloatArray = field(default_factory=_nothing)
+    raw: FloatArray = field(default_factory=_nothing)
+    filtered: FloatArray = field(default_factory=_nothing)
+    marks_s: FloatArray = field(default_factory=_nothing)
+
+
+@dataclass(frozen=True, eq=False)
+class Waves:
+    """The last 15 s of the pulse and 45 s of breathing, or as much as there is, up to the newest sample."""
+
+    pulse: Wave
+    breath: Wave
+
+
+@dataclass(frozen=True, eq=False)
+class Spectrum:
+    """Power from 0 to 1 at evenly spaced rates. Empty without a signal."""
+
+    rates_bpm: FloatArray = field(default_factory=_nothing)
+    power: FloatArray = field(default_factory=_nothing)
+
+
+@dataclass(frozen=True)
+class Quality:
+    """Conditions over the last seconds. None means not measured."""
+
+    frames_per_s: float | None = None
+    light: float | None = None  # The skin's brightest channel, 0 to 255.
+    motion: float | None = None  # Speed of the head in face widths a second; above 0.3 is restless.
+    frame_change: float | None = None  # Motion by frame differencing, 0 to 255.
+    grey: bool = False
+    region_weights: dict[str, float] = field(default_factory=dict)  # They sum to 1.
+    spectral_score: float | None = None  # Classic, 0 to 1: SNR, stability, concentration, amplitude consistency.
+    spectral_grade: str | None = None  # Its word: Excellent, Good, Fair or Poor.
+    shape_score: float | None = None  # Classic, 0 to 1: SNR, kurtosis, variance.
+
+
+@dataclass(frozen=True, eq=False)
+class Detail:
+    """A reading with its evidence. The warm-up figures run from 0 to 1."""
+
+    reading: Reading
+    spectrum: Spectrum
+    quality: Quality
+    hr_warm_up: float
+    rr_warm_up: float
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """What one method finds in one region; `hr_bpm` is None unless it can be trusted."""
+
+    method: str
+    roi: str
+    hr_bpm: float | None
+    confidence: float

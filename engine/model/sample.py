@@ -1,0 +1,98 @@
+"""The few dozen numbers that are kept of a frame. Pixels end here."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from enum import IntFlag
+
+import numpy as np
+
+from engine.model.arrays import FloatArray, IntArray
+
+FACE_REGIONS = ("skin", "forehead", "left_cheek", "right_cheek", "nose")
+REGIONS = (*FACE_REGIONS, "box")
+TIME_DECIMALS = 4
+
+# Every value of a sample, in order, with the decimals that are kept of it. NaN means not measured.
+COLUMNS: dict[str, int] = {
+    # Mean red, green, blue and largest channel (HSV value) of each region, 0 to 255.
+    **{f"{region}_{channel}": 2 for region in REGIONS for channel in "rgbv"},
+    # Mean colour of the background on both sides of the head.
+    "wall_r": 2,
+    "wall_g": 2,
+    "wall_b": 2,
+    # Centre of the face (right and down) and its width in pixels; its clockwise roll in degrees.
+    "head_x": 2,
+    "head_y": 2,
+    "head_size": 2,
+    "head_roll": 2,
+    # Mean absolute change of the face's brightness since the frame before, 0 to 255.
+    "frame_change": 1,
+    # Share of the skin's pixels whose green is at the sensor's ceiling.
+    "clipped": 2,
+    # Summed rise of each shoulder, and summed movement of both to the right, in pixels.
+    "flow_left": 3,
+    "flow_right": 3,
+    "flow_side": 2,
+    # Summed rise of the background in pixels: what a moving camera adds to the rest.
+    "flow_wall": 3,
+    # 0.4 R + 0.6 G - 0.2 B in the chest box.
+    "chest": 3,
+}
+INDEX = {name: index for index, name in enumerate(COLUMNS)}
+_SCALE = 10.0 ** np.array(list(COLUMNS.values()))
+
+
+class Flag(IntFlag):
+    """What happened between the sample before and this one."""
+
+    NONE = 0
+    NEW_FACE = 1  # Possibly another person: nothing earlier may carry over.
+    REDRAWN = 2  # The regions were laid anew, so their levels step for no bodily reason.
+    SOURCE_LOST = 4
+    GREY = 8  # The picture has no colour.
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """`values` follows COLUMNS. Build one with `of` or `rounded`, so that the monitor sees what the log stores."""
+
+    t: float
+    flags: int
+    values: FloatArray
+
+    @classmethod
+    def rounded(cls, t: float, flags: int, values: FloatArray) -> "Sample":
+        """Each value becomes the float nearest to its decimal form; what is not a plausible number becomes NaN."""
+        plausible = np.where(np.abs(values) < 1e9, values, np.nan)
+        return cls(round(t, TIME_DECIMALS), int(flags), np.rint(plausible * _SCALE) / _SCALE + 0.0)
+
+    @classmethod
+    def of(cls, t: float, values: Mapping[str, float], flags: int = Flag.NONE) -> "Sample":
+        """A sample from values by column name; the columns left out are NaN."""
+        row = np.full(len(COLUMNS), np.nan)
+        for name, value in values.items():
+            row[INDEX[name]] = value
+        return cls.rounded(t, flags, row)
+
+    def __getitem__(self, column: str) -> float:
+        return float(self.values[INDEX[column]])
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """Consecutive samples as arrays: `t` and `flags` of length n, `values` of shape (n, columns)."""
+
+    t: FloatArray
+    flags: IntArray
+    values: FloatArray
+
+    def __len__(self) -> int:
+        return len(self.t)
+
+    def __getitem__(self, column: str) -> FloatArray:
+        return self.values[:, INDEX[column]]
+
+    def since(self, start_s: float) -> "Series":
+        """The samples at or after a time."""
+        first = int(np.searchsorted(self.t, start_s))
+        return Series(self.t[first:], self.flags[first:], self.values[first:])

@@ -1,0 +1,164 @@
+"""Samples in, readings out.
+
+The monitor has no clock, thread or I/O, and each reading is worked out afresh from the buffered samples. So a
+change of settings takes effect at once, and the same samples and settings always give the same readings.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.breath.estimate import Breathing, breath_wave, estimate_breathing
+from engine.model.gate import BREATH_GATE
+from engine.model.reading import BreathStatus, Candidate, Detail, Reading, Wave, Waves
+from engine.model.sample import Flag, Sample, Series
+from engine.monitor.history import History
+from engine.pulse.heart import Heart, candidates, present_wave, read_heart
+from engine.settings import Settings
+
+_SPAN_S = 60.0
+
+
+@dataclass(frozen=True, eq=False)
+class _Vitals:
+    heart: Heart
+    breathing: Breathing
+    breath_status: BreathStatus
+
+
+def _rounded(value: float | None) -> float | None:
+    return None if value is None else round(float(value), 1)
+
+
+class Monitor:
+    """Gives a reading for every whole second after the first sample.
+
+    `detail`, `waves` and `compare` are for display: calling them never changes a reading.
+    """
+
+    def __init__(self, settings: Settings | None = None) -> None:
+        self._settings = settings or Settings()
+        self._history = History()
+        self._due_s: int | None = None
+        self._newest_s = -math.inf
+        self._latest: _Vitals | None = None
+        self._provisional: _Vitals | None = None
+
+    @property
+    def settings(self) -> Settings:
+        return self._settings
+
+    def configure(self, settings: Settings) -> None:
+        """From now on, the buffered samples are read with these settings."""
+        if settings != self._settings:
+            self._settings = settings
+            self._latest = self._provisional = None
+
+    def push(self, sample: Sample) -> list[Reading]:
+        """The readings that fell due before this sample. One that is no later than the last is passed over."""
+        if not self._newest_s < sample.t < math.inf:
+            return []
+        if self._due_s is None:
+            self._due_s = math.floor(sample.t) + 1
+        readings = self._readings_until(sample.t)
+        self._history.add(sample)
+        self._newest_s = sample.t
+        return readings
+
+    def preload(self, sample: Sample) -> None:
+        """Buffers a sample and skips the readings before it: a quick way to a moment in the middle of a recording."""
+        if self._newest_s < sample.t < math.inf:
+            self._due_s = math.floor(sample.t) + 1
+            self._latest = self._provisional = None
+            self.push(sample)
+
+    def finish(self) -> list[Reading]:
+        """The last reading, if the recording ended within one frame of a whole second."""
+        steps_s = np.diff(self._history.since(self._newest_s - 2).t)
+        # The slack covers containers that round their timestamps to a millisecond.
+        return self._readings_until(self._newest_s + float(np.median(steps_s)) + 0.002) if len(steps_s) else []
+
+    def detail(self) -> Detail:
+        """The evidence behind the latest reading, or behind a provisional one just after `configure`."""
+        vitals = self._on_display()
+        heart = vitals.heart
+        reading = self._reading((self._due_s or 1) - 1, vitals)
+        return Detail(reading, heart.spectrum, heart.quality, heart.warm_up, vitals.breathing.warm_up)
+
+    def waves(self) -> Waves:
+        """Both waves up to the newest sample."""
+        vitals, series = self._on_display(), self._series(self._newest_s)
+        pulse = present_wave(series, self._newest_s, self._settings.stages, vitals.heart)
+        trusted = pulse if vitals.heart.status == "ok" else Wave()
+        return Waves(pulse, breath_wave(self._of_this_person(series), trusted, vitals.breathing))
+
+    def compare(self) -> list[Candidate]:
+        """What every method finds in every region now. Takes as long as some 20 readings."""
+        with_box = self._settings.skin_box is not None
+        return candidates(self._series(self._newest_s), self._newest_s, self._settings.stages, with_box)
+
+    def _readings_until(self, t: float) -> list[Reading]:
+        readings = []
+        while self._due_s is not None and self._due_s <= t:
+            self._latest = self._vitals(self._due_s)
+            readings.append(self._reading(self._due_s, self._latest))
+            self._due_s += 1
+        return readings
+
+    def _on_display(self) -> _Vitals:
+        if self._latest is not None:
+            return self._latest
+        self._provisional = self._provisional or self._vitals(self._newest_s if self._due_s is not None else 0)
+        return self._provisional
+
+    def _series(self, now_s: float) -> Series:
+        return self._history.since(now_s - _SPAN_S)
+
+    def _has_fixed_chest(self) -> bool:
+        """Such a box does not depend on who, if anyone, is seen."""
+        return self._settings.chest_box is not None and not self._settings.chest_box.follows
+
+    def _of_this_person(self, series: Series) -> Series:
+        breaks = Flag.SOURCE_LOST if self._has_fixed_chest() else Flag.SOURCE_LOST | Flag.NEW_FACE
+        starts = np.flatnonzero(series.flags & breaks)
+        return series.since(series.t[starts[-1]]) if len(starts) else series
+
+    def _vitals(self, now_s: float) -> _Vitals:
+        series, settings, before = self._series(now_s), self._settings, self._latest
+        if self._due_s is None:
+            heart = Heart("warming_up")
+        else:
+            heart = read_heart(series, now_s, settings.stages, before.heart if before else Heart("warming_up"))
+        pulse = heart.wave if heart.status == "ok" else Wave()
+        breathing = estimate_breathing(
+            self._of_this_person(series), now_s, pulse, settings.breath, settings.breath_estimator
+        )
+        status: BreathStatus = breathing.status
+        if heart.status == "source_lost" or (heart.status == "no_face" and not self._has_fixed_chest()):
+            status = "source_lost" if heart.status == "source_lost" else "no_face"
+        was_shown = before is not None and before.breath_status == "ok"
+        if status == "ok" and not BREATH_GATE.passes(breathing.confidence, was_shown):
+            status = "weak_signal"
+        return _Vitals(heart, breathing, status)
+
+    def _reading(self, t: int, vitals: _Vitals) -> Reading:
+        heart, breathing, settings = vitals.heart, vitals.breathing, self._settings
+        return Reading(
+            t=t,
+            status=heart.status,
+            hr_bpm=_rounded(heart.guess_bpm) if heart.status == "ok" else None,
+            hr_guess_bpm=_rounded(heart.guess_bpm),
+            hr_confidence=round(float(heart.confidence), 2),
+            rr_bpm=_rounded(breathing.guess_bpm) if vitals.breath_status == "ok" else None,
+            rr_guess_bpm=_rounded(breathing.guess_bpm),
+            rr_confidence=round(float(breathing.confidence), 2),
+            method=settings.method,
+            roi=settings.roi,
+            rr_status=vitals.breath_status,
+            breath=settings.breath,
+            preset=settings.preset,
+            rmssd_ms=_rounded(heart.variability.rmssd_ms) if heart.variability else None,
+            sdnn_ms=_rounded(heart.variability.sdnn_ms) if heart.variability else None,
+            snr_db=_rounded(heart.snr_db),
+        )

@@ -1,0 +1,1 @@
+"""The default pipeline, which also judges the rates of every other."""

@@ -1,0 +1,1 @@
+"""Cameras: finding them, reading them and holding their exposure, on each system."""

@@ -1,0 +1,139 @@
+"""Holds a camera's exposure and white balance, whose automatic steps are far larger than a pulse."""
+
+from collections import deque
+from collections.abc import Generator
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.model.arrays import FloatArray, Image
+from engine.model.frame import Notify
+from engine.vision.opencv import cv2
+
+_SETTLED_FOR_S = 2.0
+_SETTLED_WITHIN = 0.03
+# A restless scene never settles; by this time the camera has.
+_SETTLED_AT_LAST_S = 10.0
+# Below this mean level the lens is covered or the light is off, and a lock would blind the camera once it is not.
+_DARK_LEVEL = 10.0
+_TAKES_EFFECT_S = 0.5
+_SAME_WITHIN = 0.15
+_CORRECTIONS = 3
+
+# Receives (time, mean colour) of each frame.
+_Steps = Generator[None, tuple[float, FloatArray], None]
+
+
+@dataclass(frozen=True)
+class _Control:
+    """One automatic control as a backend of OpenCV offers it."""
+
+    name: str
+    mode: int
+    level: int
+    manual: float
+    # What restores the mode where it cannot be read. Setting the level then switches to manual by itself.
+    automatic: float | None = None
+
+
+_CONTROLS = {
+    # V4L2 passes the driver's own numbers, in which manual exposure is 1.
+    "V4L2": (
+        _Control("exposure", cv2.CAP_PROP_AUTO_EXPOSURE, cv2.CAP_PROP_EXPOSURE, manual=1),
+        _Control("white balance", cv2.CAP_PROP_AUTO_WB, cv2.CAP_PROP_WB_TEMPERATURE, manual=0),
+    ),
+    # MSMF can set the white balance but not make it automatic again, so it is left alone. AVFoundation has neither.
+    "MSMF": (_Control("exposure", cv2.CAP_PROP_AUTO_EXPOSURE, cv2.CAP_PROP_EXPOSURE, manual=0, automatic=1),),
+}
+
+
+class ExposureLock:
+    """Show it every frame: it waits for the picture to settle, locks, checks, and tells `notify` what came of it."""
+
+    def __init__(self, capture: cv2.VideoCapture, name: str, notify: Notify) -> None:
+        self._capture, self._name, self._notify = capture, name, notify
+        self._before: dict[_Control, tuple[float, float]] = {}  # Mode and level of the controls that were touched.
+        self._steps: _Steps | None = self._lock()
+        next(self._steps)
+
+    def see(self, t: float, picture: Image) -> None:
+        if self._steps is not None:
+            try:
+                self._steps.send((t, np.array(cv2.mean(picture)[:3]) + 1))
+            except StopIteration:
+                self._steps = None
+
+    def restore(self) -> None:
+        """The camera keeps its settings after it is closed, so the next program would inherit them."""
+        for control in list(self._before):
+            self._undo(control)
+
+    def _lock(self) -> _Steps:
+        colour = yield from self._settled()
+        locked = []
+        for control in _CONTROLS.get(self._capture.getBackendName(), ()):
+            if self._hold(control) and (yield from self._looks_as_before(control, colour)):
+                locked.append(control.name)
+            elif control in self._before:
+                self._undo(control)
+        loose = [name for name in ("exposure", "white balance") if name not in locked]
+        said = [f"{' and '.join(names)} {word}" for names, word in ((locked, "locked"), (loose, "not locked")) if names]
+        self._notify(
+            f"{self._name}: {', '.join(said)}" + (" (the camera or system does not allow it)" if loose else "")
+        )
+
+    def _settled(self) -> Generator[None, tuple[float, FloatArray], FloatArray]:
+        recent: deque[tuple[float, FloatArray]] = deque()
+        lit_s = None
+        while True:
+            t, colour = yield
+            if lit_s is None or colour.mean() < _DARK_LEVEL:
+                lit_s = t
+            recent.append((t, colour))
+            while recent[0][0] < t - _SETTLED_FOR_S:
+                recent.popleft()
+            steady = (np.ptp([earlier for _, earlier in recent], axis=0) < _SETTLED_WITHIN * colour).all()
+            if t - lit_s >= (_SETTLED_FOR_S if steady else _SETTLED_AT_LAST_S):
+                return colour
+
+    def _hold(self, control: _Control) -> bool:
+        capture = self._capture
+        mode, level = capture.get(control.mode), capture.get(control.level)
+        if control.automatic is not None:
+            self._before[control] = (control.automatic, level)
+            return capture.set(control.level, level) and capture.get(control.level) == level
+        if mode == control.manual or mode < 0:  # V4L2 gives -1 for a control that the camera lacks.
+            return mode == control.manual
+        self._before[control] = (mode, level)
+        capture.set(control.mode, control.manual)
+        if level >= 0:
+            capture.set(control.level, level)
+        return capture.get(control.mode) == control.manual
+
+    def _looks_as_before(
+        self, control: _Control, before: FloatArray
+    ) -> Generator[None, tuple[float, FloatArray], bool]:
+        """Many webcams report a stale level while automatic, so that going manual makes the picture jump."""
+        for _ in range(_CORRECTIONS + 1):
+            t, colour = yield
+            until_s = t + _TAKES_EFFECT_S
+            while t < until_s:
+                t, colour = yield
+            change = colour / before
+            if control.level != cv2.CAP_PROP_EXPOSURE:
+                return bool(np.ptp(change / change.mean()) < _SAME_WITHIN)
+            if abs(change.mean() - 1) < _SAME_WITHIN:
+                return True
+            if control not in self._before or control.automatic is not None:
+                break
+            # Pixel levels go roughly as the light to the power of 0.6. A longer exposure than a frame, in V4L2's
+            # units of 100 µs, would lower the frame rate.
+            longest = 10_000 / max(self._capture.get(cv2.CAP_PROP_FPS), 1)
+            wanted = self._capture.get(control.level) / change.mean() ** (1 / 0.6)
+            self._capture.set(control.level, min(max(wanted, 1), longest))
+        return control not in self._before
+
+    def _undo(self, control: _Control) -> None:
+        mode, level = self._before.pop(control)
+        self._capture.set(control.level, level)  # First, as drivers refuse a level in automatic mode.
+        self._capture.set(control.mode, mode)

@@ -1,0 +1,91 @@
+"""Asks Video4Linux about cameras without starting them. The numbers are from linux/videodev2.h."""
+
+import errno
+import grp
+import os
+import re
+import struct
+from contextlib import suppress
+from fcntl import ioctl
+from pathlib import Path
+
+from engine.sources.camera.device import Device
+
+DEV, SYS, PROC = Path("/dev"), Path("/sys/class/video4linux"), Path("/proc")
+
+QUERYCAP, REQBUFS = 0x80685600, 0xC0145608
+# driver, card, bus, version, capabilities of the whole camera, and of this node.
+_CAPABILITY = struct.Struct("16s32s32sIII12x")
+_CAP_DEVICE_CAPS = 0x80000000
+_BUFFER_TYPES = {0x1: 1, 0x1000: 9}  # By capability: capture, and capture in several planes.
+_MEMORY_MMAP = 1
+# A Raspberry Pi's image processors claim to capture, but have no lens.
+_PROCESSORS = (b"bcm2835-isp", b"pispbe")
+
+
+def cameras() -> list[Device]:
+    numbers = sorted(number for path in DEV.glob("video*") if (number := number_of(path)) is not None)
+    return [device for number in dict.fromkeys(numbers) if (device := _examine(number)) is not None]
+
+
+def number_of(path: Path) -> int | None:
+    """The N of the /dev/videoN that a path is or links to."""
+    found = re.fullmatch(r"video(\d+)", Path(os.path.realpath(path)).name)
+    return int(found[1]) if found else None
+
+
+def lasting_path(number: int) -> Path:
+    """A path that leads to this camera even if it is plugged in again under another number."""
+    links = sorted((DEV / "v4l" / "by-id").glob("*"))
+    return next((link for link in links if number_of(link) == number), DEV / f"video{number}")
+
+
+def _examine(number: int) -> Device | None:
+    """None for a node that gives no pictures: each webcam has a second one, for metadata."""
+    path, model = DEV / f"video{number}", _told(SYS / f"video{number}" / "name")
+    try:
+        descriptor = os.open(path, os.O_RDWR | os.O_NONBLOCK)
+        try:
+            answer = ioctl(descriptor, QUERYCAP, bytes(_CAPABILITY.size))
+            driver, _, _, _, whole, node = _CAPABILITY.unpack(answer)
+            can = node if whole & _CAP_DEVICE_CAPS else whole
+            buffer_type = next((kind for bit, kind in _BUFFER_TYPES.items() if can & bit), None)
+            if buffer_type is None or driver.startswith(_PROCESSORS):
+                return None
+            # Asking for no buffers changes nothing, and is refused while another program owns them.
+            ioctl(descriptor, REQBUFS, struct.pack("III8x", 0, buffer_type, _MEMORY_MMAP))
+        finally:
+            os.close(descriptor)
+    except PermissionError:
+        is_second_node = _told(SYS / f"video{number}" / "index") not in ("", "0")
+        return None if is_second_node else Device(number, model, "denied", f"no permission: {_permission_cure(path)}")
+    except OSError as error:
+        if error.errno != errno.EBUSY:
+            return None
+        return Device(number, model, "busy", f"busy: close {_holder(path) or 'the program that uses it'}")
+    return Device(number, model, "free")
+
+
+def _told(path: Path) -> str:
+    try:
+        return path.read_text(errors="replace").strip()
+    except OSError:
+        return ""
+
+
+def _permission_cure(path: Path) -> str:
+    """A desktop login is granted the camera by the system. An SSH login is not, so it needs the device's group."""
+    with suppress(OSError, KeyError):
+        group = grp.getgrgid(path.stat().st_gid)
+        if group.gr_gid != 0 and group.gr_gid not in os.getgroups():
+            return f"run `sudo usermod -aG {group.gr_name} $USER`, then log in again"
+    return f"give your user read and write access to {path}; in a container or sandbox, pass the device in"
+
+
+def _holder(path: Path) -> str | None:
+    """A program that has the device open, if it is one of this user's."""
+    for folder in PROC.glob("[0-9]*"):
+        with suppress(OSError):
+            if any(link.readlink() == path for link in (folder / "fd").iterdir()):
+                return f"{_told(folder / 'comm')} (process {folder.name})"
+    return None

@@ -1,0 +1,177 @@
+"""Reads columns of numbers from CSV files as people, Windows and spreadsheets save them."""
+
+import codecs
+import csv
+import math
+import re
+import unicodedata
+from collections.abc import Collection, Iterator, Mapping
+from datetime import UTC, datetime
+from itertools import islice
+from pathlib import Path
+
+from engine.errors import SourceError
+from engine.model.frame import Notify
+from engine.sources.files import first_bytes
+
+MAX_LINE_CHARS = 65_536
+MAX_TITLE_LINES = 100
+TIME_NAMES = ("t", "time", "timestamp", "seconds", "sec")
+
+_SEPARATORS = ",;\t| "
+_MISSING = {"", "na", "n/a", "#n/a", "null", "none", "-", "--", "?"}
+_PER_SECOND = {"s": 1.0, "sec": 1.0, "seconds": 1.0, "ms": 1e3, "us": 1e6, "μs": 1e6, "ns": 1e9}
+# The UTF-32 mark starts like the UTF-16 one, so it comes first.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+
+
+def text_encoding(head: bytes) -> str | None:
+    """The encoding of a file that starts with these bytes; None if it is not text.
+
+    Legacy code pages pass as UTF-8: they agree with it on every character that a column name or number needs.
+    """
+    encoding = next((name for mark, name in _MARKS.items() if head.startswith(mark)), None)
+    if encoding is None and head.count(0) > len(head) / 3:
+        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    text = head.decode(encoding or "utf-8-sig", "replace").rstrip("\0\x1a")
+    binary = (not text.strip("\ufeff") and len(head) > 4) or re.search(r"[\x00-\x08\x0e-\x19]", text)
+    return None if binary else encoding or "utf-8-sig"
+
+
+def _words(cell: str) -> list[str]:
+    """`Time (ms)`, `time_ms` and `timeMs` are all time, ms."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", cell))
+    return re.findall(r"[^\W_]+", spaced.casefold())
+
+
+def _cells(line: str, separator: str) -> list[str]:
+    if '"' not in line:
+        return line.split(None if separator == " " else separator)
+    return next(csv.reader([line.strip(" ")], delimiter=separator, skipinitialspace=True))
+
+
+def number_in(cell: str) -> float:
+    """NaN for an empty cell; a date and time becomes Unix seconds. Raises ValueError for anything else."""
+    try:
+        return float(cell)
+    except ValueError:
+        text = unicodedata.normalize("NFKC", cell).replace("−", "-").strip(" \t\"'=\ufeff\u200b\ufffd")
+    if text.casefold() in _MISSING:
+        return math.nan
+    if clock := re.fullmatch(r"(?:(\d+):)?(\d+):(\d+(?:[.,]\d+)?)", text):
+        return 3600 * float(clock[1] or 0) + 60 * float(clock[2]) + float(clock[3].replace(",", "."))
+    if ":" in text:
+        moment = datetime.fromisoformat(text)
+        return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
+    if grouped := re.fullmatch(r"([-+]?\d{1,3}([ '.,])\d{3}(?:\2\d{3})*)(?!\2)[.,](\d+)", text):
+        return float(f"{grouped[1].replace(grouped[2], '')}.{grouped[3]}")
+    return float(text.replace(",", "."))
+
+
+class Table:
+    """The columns of a CSV file that `names` asks for: {column: the names it may go by}. The first is the time.
+
+    Case, order, separator, decimal mark, units in the header, title lines and empty rows do not matter. Raises
+    SourceError unless some line names every column in `required`; `kind` is what the message calls such a file.
+    """
+
+    def __init__(self, path: Path, kind: str, names: Mapping[str, Collection[str]], required: Collection[str]) -> None:
+        self.path = path
+        encoding = text_encoding(first_bytes(path))
+        if encoding is None:
+            raise SourceError(f"{path}: not a text file, so not {kind}")
+        self._encoding, self._names = encoding, names
+        self._needs_time = next(iter(names)) in required
+        for number, line in islice(self._lines(), MAX_TITLE_LINES):
+            for separator in _SEPARATORS:
+                header = _cells(line, separator)
+                found = self._columns_in(header)
+                if all(column in found for column in required) and not self._is_prose(separator, number, len(header)):
+                    self._header_line, self._header, self._separator = number, header, separator
+                    self._places = [self._only(column, found.get(column)) for column in names]
+                    return
+        raise SourceError(f"{path}: not {kind}: no line names the columns {', '.join(required)}")
+
+    @property
+    def per_second(self) -> float | None:
+        """Units of the time column in a second, if its header names them."""
+        place = self._places[0]
+        words = [] if place is None else _words(self._header[place])
+        return _PER_SECOND.get(words[-1]) if words else None
+
+    def rows(self, notify: Notify) -> Iterator[tuple[int, list[float]]]:
+        """Line number and values, NaN for a missing one. Rows that are not numbers are passed over with a warning."""
+        faults, first_fault, read = 0, "", 0
+        width = len(self._header)
+        for number, line in self._lines():
+            if number <= self._header_line or line.lstrip(' "').startswith("#"):
+                continue
+            cells = _cells(line, self._separator)
+            if cells == self._header or not any(cell.strip() for cell in cells):
+                continue
+            try:
+                values = self._values(cells, width)
+            except ValueError as error:
+                faults += 1
+                first_fault = first_fault or f"line {number} {error}"
+                continue
+            read += 1
+            yield number, values
+        if faults > read:
+            raise SourceError(f"{self.path}: {first_fault}")
+        if not read:
+            raise SourceError(f"{self.path}: has no rows under its header")
+        if faults:
+            notify(f"{self.path}: passed over {faults} of {faults + read} rows; {first_fault}")
+
+    def _values(self, cells: list[str], width: int) -> list[float]:
+        if any(cell.strip() for cell in cells[width:]):
+            raise ValueError(f"has {len(cells)} cells under {width} names (decimal commas need quotes or semicolons)")
+        values = []
+        for place in self._places:
+            cell = cells[place] if place is not None and place < len(cells) else ""
+            try:
+                value = number_in(cell)
+            except ValueError:
+                raise ValueError(f"has {cell.strip()[:30]!r} in place of a number") from None
+            values.append(value if math.isfinite(value) else math.nan)
+        if self._needs_time and math.isnan(values[0]):
+            raise ValueError("has no time")
+        return values
+
+    def _columns_in(self, header: list[str]) -> dict[str, list[int]]:
+        """A cell names a column by its words less any unit or `mean`. The earlier of a column's names wins."""
+        filler = {*_PER_SECOND, "mean", "avg", "bpm", "min", "1", "0", "255", "channel", "value"}
+        plain = [" ".join([word for word in words if word not in filler] or words) for words in map(_words, header)]
+        found = {}
+        for column, names in self._names.items():
+            if name := next((name for name in names if name in plain), None):
+                found[column] = [place for place, cell in enumerate(plain) if cell == name]
+        return found
+
+    def _only(self, column: str, places: list[int] | None) -> int | None:
+        if places and len(places) > 1:
+            raise SourceError(f"{self.path}: line {self._header_line} names the column {column} more than once")
+        return places[0] if places else None
+
+    def _is_prose(self, separator: str, number: int, width: int) -> bool:
+        """Whether a line that has the names between spaces is a title, such as `Mean R G B over time`."""
+        if separator != " ":
+            return False
+        below = next((line for at, line in self._lines() if at > number and line.strip()), None)
+        return below is not None and len(_cells(below, separator)) != width
+
+    def _lines(self) -> Iterator[tuple[int, str]]:
+        try:
+            with self.path.open(encoding=self._encoding, errors="replace") as file:
+                for number, line in enumerate(iter(lambda: file.readline(MAX_LINE_CHARS + 1), ""), 1):
+                    if len(line.rstrip("\n")) > MAX_LINE_CHARS:
+                        raise SourceError(f"{self.path}: line {number} is longer than {MAX_LINE_CHARS:,} characters")
+                    yield number, line.strip("\n\0\x1a\ufeff")
+        except OSError as error:
+            raise SourceError(f"{self.path}: cannot be read: {error.strerror}") from error

@@ -1,0 +1,1 @@
+"""Whatever FFmpeg decodes: files, streams and folders of images."""

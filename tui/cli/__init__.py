@@ -1,0 +1,65 @@
+"""The `pulsetty` command. Exit status: 0 done, 1 input or device unusable, 2 wrong call."""
+
+import os
+import sys
+from importlib import import_module
+from typing import Any
+
+import click
+
+from engine.errors import PulsettyError, SettingsError
+
+# Each is `command` in the module of its name in `commands`, imported only when called: start-up stays short.
+COMMANDS = {
+    "live": "Measure from a camera, video or stream, on screen (the default).",
+    "demo": "Measure a simulated person, beside the true rates.",
+    "stream": "Measure without a screen: one JSON line a second.",
+    "analyze": "Measure videos, traces or session logs at full speed.",
+    "review": "Browse saved sessions on screen.",
+    "sessions": "List saved sessions.",
+    "export": "Write a session as CSV, EDF, BIDS, beats, PNG or HTML.",
+    "simulate": "Write a simulated video and its reference file.",
+    "evaluate": "Score methods against reference data.",
+    "doctor": "Check cameras, light, libraries and the terminal.",
+}
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        command: click.Command = import_module(f"tui.cli.commands.{cmd_name}").command
+        return command
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl(list(COMMANDS.items()))
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        if not args or (args[0].startswith("-") and args[0] not in (*ctx.help_option_names, "--version")):
+            args = ["live", *args]
+        return super().parse_args(ctx, args)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except SettingsError as error:
+            raise click.UsageError(str(error)) from error
+        except PulsettyError as error:
+            raise click.ClickException(str(error)) from error
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+@click.version_option(package_name="pulsetty", prog_name="pulsetty")
+def cli() -> None:
+    """Heart rate and breathing rate from an ordinary camera, in a terminal. Not a medical device."""
+
+
+def main() -> None:
+    """The entry point of the installed script."""
+    # The matrices here are small, so BLAS workers would only spin. This must come before NumPy is imported.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    cli(sys.argv[1:], prog_name="pulsetty")

@@ -1,0 +1,79 @@
+"""`pulsetty doctor`: says what stands between the user and a reading, and what cures it."""
+
+import os
+import shutil
+import textwrap
+from collections.abc import Iterator
+from contextlib import closing
+from pathlib import Path
+
+import click
+
+from engine.doctor.check import Check
+from engine.doctor.system import camera_checks, folder_check, library_checks
+from engine.errors import InstallError, SourceError
+from engine.native_log import native_noise_diverted
+from engine.session.folder import session_folder
+from engine.session.text import plain
+from engine.sources import open_source
+from engine.sources.camera.discovery import ask_camera_permission, cameras, is_camera
+from engine.sources.camera.options import CameraOptions
+from tui.cli.options.camera import camera_options
+from tui.cli.options.log import sessions_option
+from tui.cli.printing.results import print_result
+from tui.cli.printing.terminal_checks import terminal_checks
+
+_COLOURS = {"ok": "green", "warn": "yellow", "fail": "red"}
+_INDENT = " " * 18
+
+
+def _checks(spec: str | None, camera: CameraOptions, folder: Path) -> Iterator[Check]:
+    libraries = list(library_checks())
+    yield from libraries
+    yield from terminal_checks()
+    yield folder_check(folder)
+    can_watch = all(check.verdict != "fail" for check in libraries)
+    try:
+        ask_camera_permission(spec)
+        devices = cameras()
+        yield from camera_checks(devices, needed=is_camera(spec))
+        if can_watch and (not is_camera(spec) or any(device.state == "free" for device in devices)):
+            from engine.doctor.picture import picture_checks
+
+            notes: list[str] = []
+            with closing(open_source(spec, notes.append, camera)) as source:
+                yield from picture_checks(source, notes.append)
+            yield from (Check("Note", "ok", note) for note in notes)
+    except (SourceError, InstallError) as error:
+        yield Check("Picture", "fail", str(error))
+
+
+def _show(check: Check) -> None:
+    width = max(shutil.get_terminal_size((120, 24)).columns - len(_INDENT) - 1, 30)
+    # Paths and commands stay whole, so that they can be copied.
+    lines = [
+        line
+        for text in (check.finding, check.cure)
+        for line in textwrap.wrap(plain(text), width, break_long_words=False, break_on_hyphens=False)
+    ]
+    verdict = click.style(f"{check.verdict:4}", fg=None if "NO_COLOR" in os.environ else _COLOURS[check.verdict])
+    print_result(f"{verdict}  {check.subject:12}" + f"\n{_INDENT}".join(lines))
+
+
+@click.command()
+@click.argument("source", required=False)
+@camera_options
+@sessions_option
+def command(source: str | None, camera: CameraOptions, sessions: Path | None) -> None:
+    """Check the libraries, the terminal and the cameras, then watch SOURCE for five seconds.
+
+    SOURCE is a camera number or device (default: the first camera), a video file, a stream URL, or demo. The exit
+    status is 1 if something prevents measuring.
+    """
+    verdicts = []
+    with native_noise_diverted():
+        for check in _checks(source, camera, session_folder(sessions)):
+            _show(check)
+            verdicts.append(check.verdict)
+    if "fail" in verdicts:
+        raise click.exceptions.Exit(1)

@@ -1,0 +1,60 @@
+"""`pulsetty sessions`. It imports no NumPy, so that it answers at once."""
+
+import json
+from pathlib import Path
+
+import click
+
+from engine.session.catalog import Entry, list_sessions
+from engine.session.folder import session_folder
+from engine.session.text import clock, plain, rate, source_in_short
+from tui.cli.options.log import sessions_option
+from tui.cli.printing.results import print_result
+
+_HEADINGS = ("session", "started", "length", "heart/min", "breaths/min", "measured", "source", "label")
+_NUMBER_COLUMNS = range(2, 6)
+
+
+def warn(message: str) -> None:
+    """A line on standard error."""
+    click.echo(plain(message), err=True)
+
+
+def _row(entry: Entry) -> tuple[str, ...]:
+    totals = entry.totals
+    state = "" if entry.state == "finished" else f" ({entry.state})"
+    return (
+        plain(entry.path.stem),
+        f"{entry.started:%Y-%m-%d %H:%M}",
+        clock(totals.t),
+        rate(totals.hr_mean_bpm),
+        rate(totals.rr_mean_bpm),
+        f"{totals.hr_share:.0%}",
+        source_in_short(entry.source_name, entry.source_kind),
+        (plain(entry.label) + state).strip(),
+    )
+
+
+def _table(entries: list[Entry]) -> str:
+    rows = [_HEADINGS, *map(_row, entries)]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    layout = "  ".join(f"{{:{'>' if place in _NUMBER_COLUMNS else '<'}{width}}}" for place, width in enumerate(widths))
+    return "\n".join(layout.format(*row).rstrip() for row in rows)
+
+
+@click.command()
+@click.option(
+    "--format", "form", type=click.Choice(["table", "json"]), default="table", show_default=True, help="How to list."
+)
+@click.option("--json", "as_json", is_flag=True, help="Short for --format json.")
+@sessions_option
+def command(form: str, as_json: bool, sessions: Path | None) -> None:
+    """List saved sessions, oldest first, with their mean rates and the share of time that had a heart rate."""
+    folder = session_folder(sessions)
+    entries = list_sessions(folder, warn)[::-1]
+    if as_json or form == "json":
+        print_result(json.dumps([entry.as_dict() for entry in entries], indent=2))
+    elif entries:
+        print_result(_table(entries))
+    else:
+        click.echo(f"No sessions in {folder}. `pulsetty live` and `pulsetty demo` record them.", err=True)

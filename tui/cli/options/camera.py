@@ -1,0 +1,43 @@
+"""The options that set up a camera, shared by every command that opens one."""
+
+import math
+import re
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
+
+import click
+
+from engine.sources.camera.options import FPS_LIMITS, CameraOptions
+
+
+def _size(ctx: click.Context, param: click.Parameter, text: str) -> tuple[int, int]:
+    found = re.fullmatch(r"([1-9][0-9]{1,3})[xX×]([1-9][0-9]{1,3})", text.strip())
+    if found is None:
+        raise click.BadParameter(f"{text!r} is not a size such as 1280x720")
+    return int(found[1]), int(found[2])
+
+
+def _rate(ctx: click.Context, param: click.Parameter, fps: float | None) -> float | None:
+    if fps is not None and math.isnan(fps):  # NaN slips through every range.
+        raise click.BadParameter("nan is not a frame rate")
+    return fps
+
+
+def fps_option(text: str) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """`--fps`, with the help text that fits the command."""
+    return click.option("--fps", type=click.FloatRange(*FPS_LIMITS), metavar="N", callback=_rate, help=text)
+
+
+def camera_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Adds the options to a click command, which receives them as one argument, `camera`."""
+    default = f"{CameraOptions.width}x{CameraOptions.height}"
+
+    @click.option("--size", metavar="WxH", default=default, callback=_size, help=f"Camera picture size ({default}).")
+    @fps_option("Frames a second to ask of a camera (30), or in place of a file's own times.")
+    @click.option("--lock-exposure", is_flag=True, help="Hold the camera's exposure and white balance once settled.")
+    @wraps(command)
+    def gathered(size: tuple[int, int], fps: float | None, lock_exposure: bool, **given: Any) -> None:
+        command(camera=CameraOptions(*size, fps, lock_exposure), **given)
+
+    return gathered

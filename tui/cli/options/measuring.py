@@ -1,0 +1,82 @@
+"""The options that choose how to measure, shared by every command that measures."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import wraps
+from typing import Any
+
+import click
+
+from engine.model.overlay import Box
+from engine.settings import CHOICES, PRESETS, Adjustments, Settings
+
+_CHOICE_OPTIONS = {
+    "method": ("--method", "How colour becomes a pulse."),
+    "breath": ("--breath", "The signal that breathing is read from."),
+    "estimator": ("--estimator", "How the pulse becomes a rate."),
+    "window_s": ("--window", "Seconds of pulse behind each heart rate."),
+    "tracker": ("--tracker", "How the face is found."),
+    "filter": ("--filter", "How the pulse is cleaned."),
+    "smoother": ("--smoother", "How a heart rate is joined with those before it."),
+    "weighting": ("--weighting", "How regions are weighed against each other."),
+    "breath_estimator": ("--breath-estimator", "How the breathing signal becomes a rate."),
+}
+
+
+def _numbers(text: str, form: str, flag: str) -> list[float]:
+    try:
+        numbers = [float(part) for part in text.split(",")]
+    except ValueError:
+        numbers = []
+    if len(numbers) != len(form.split(",")):
+        raise click.BadParameter(f"{text!r} is not {form}", param_hint=flag)
+    return numbers
+
+
+def _box(text: str, flag: str, follows: bool) -> Box:
+    x, y, w, h = _numbers(text, "x,y,w,h", flag)
+    return Box(x, y, w, h, follows)
+
+
+def _adjustments(given: dict[str, Any]) -> Adjustments:
+    """Takes the measuring options out of a command's arguments."""
+    changes = {name: value for name in _CHOICE_OPTIONS if (value := given.pop(name)) is not None}
+    roi, chest, band, follows = (given.pop(name) for name in ("roi", "chest", "band", "follow"))
+    if roi is not None and "," in roi:
+        changes |= {"roi": "box", "skin_box": _box(roi, "--roi", follows)}
+    elif roi is not None:
+        changes["roi"] = roi
+    if chest is not None:
+        changes["chest_box"] = _box(chest, "--chest", follows)
+    if follows and not changes.keys() & {"skin_box", "chest_box"}:
+        raise click.UsageError("--follow goes with a box: --roi X,Y,W,H or --chest X,Y,W,H")
+    if band is not None:
+        changes["band_bpm"] = tuple(_numbers(band, "low,high", "--band"))
+    replace(Settings(), **changes)  # Refuses a wrong value before any file or camera is opened.
+    return Adjustments(given.pop("preset"), changes)
+
+
+def measuring_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Adds the options to a click command, which receives them as one argument, `adjustments`."""
+
+    @wraps(command)
+    def gathered(**given: Any) -> None:
+        adjustments = _adjustments(given)
+        command(adjustments=adjustments, **given)
+
+    named = ", ".join(name for name in CHOICES["roi"] if name != "box")
+    options = [
+        click.option("--preset", type=click.Choice(list(PRESETS)), help="A whole pipeline; other options amend it."),
+        click.option("--roi", metavar="NAME|X,Y,W,H", help=f"Skin to read: {named}, or a box in picture fractions."),
+        *(
+            click.option(flag, name, type=click.Choice(list(CHOICES[name])), help=text)
+            for name, (flag, text) in _CHOICE_OPTIONS.items()
+        ),
+        click.option("--band", metavar="LOW,HIGH", help="Heart rates to pass and search, in bpm."),
+        click.option("--chest", metavar="X,Y,W,H", help="A box on the chest, in picture fractions."),
+        click.option("--follow", is_flag=True, help="Boxes move with the face instead of staying fixed."),
+    ]
+    decorated: Callable[..., None] = gathered
+    for option in reversed(options):
+        decorated = option(decorated)
+    return decorated

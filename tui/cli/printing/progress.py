@@ -1,0 +1,61 @@
+"""A progress bar on standard error, drawn only on a terminal, that makes way for lines of output."""
+
+import os
+import sys
+import time
+
+import click
+
+from engine.session.text import plain
+from tui.cli.printing.results import print_result
+
+_REDRAW_EVERY_S = 0.1
+
+
+class ProgressBar:
+    """Use as a context manager, so that the bar is gone however the work ends."""
+
+    def __init__(self) -> None:
+        self._on_terminal = sys.stderr.isatty() and os.environ.get("TERM") != "dumb"
+        self._drawn_s: float | None = None
+        self.failed = False
+
+    def __enter__(self) -> "ProgressBar":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.clear()
+
+    def show(self, label: str, share: float) -> None:
+        """`share` is from 0 to 1."""
+        now_s = time.monotonic()
+        if not self._on_terminal or (self._drawn_s is not None and now_s - self._drawn_s < _REDRAW_EVERY_S):
+            return
+        done = round(24 * share)
+        bar = f"[{'#' * done}{'.' * (24 - done)}] {share:4.0%} {plain(label)}"
+        # With wrapping off, a long label cannot spill onto a second line, which would be left behind.
+        sys.stderr.write(f"\r\x1b[K\x1b[?7l{bar}\x1b[?7h")
+        sys.stderr.flush()
+        self._drawn_s = now_s
+
+    def clear(self) -> None:
+        if self._drawn_s is not None:
+            sys.stderr.write("\r\x1b[K")
+            sys.stderr.flush()
+            self._drawn_s = None
+
+    def say(self, text: str) -> None:
+        """A message on standard error."""
+        self.clear()
+        click.echo(plain(text), err=True)
+
+    def fail(self, text: str) -> None:
+        """Says that one file of several is unusable, and sets `failed`."""
+        self.failed = True
+        self.say(f"Error: {text}")
+
+    def result(self, line: str) -> None:
+        """A flushed line on standard output."""
+        if sys.stdout.isatty():
+            self.clear()
+        print_result(line)

@@ -1,0 +1,63 @@
+"""Scores as lines of text."""
+
+import json
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass
+
+from engine.evaluation.metrics import NO_GUESS_ERROR_BPM, TOLERANCE_BPM, Score
+from engine.evaluation.reference import Vital
+from engine.session.text import plain
+from engine.settings import Settings
+from tui.cli.printing.readings import csv_line
+
+UNITS = {"hr": "bpm", "rr": "breaths/min"}
+
+
+@dataclass(frozen=True)
+class Row:
+    """A pipeline's score on one recording, or on all together if `recording` is None."""
+
+    pipeline: Settings
+    recording: str | None
+    score: Score
+
+    def as_dict(self) -> dict[str, object]:
+        names = {name: getattr(self.pipeline, name) for name in ("preset", "method", "roi", "breath")}
+        figures = {name: None if value is None else round(value, 4) for name, value in asdict(self.score).items()}
+        return {**names, "recording": self.recording, **figures}
+
+
+def score_lines(rows: list[Row], form: str, vital: Vital) -> Iterator[str]:
+    if form == "jsonl":
+        yield from (json.dumps(row.as_dict()) for row in rows)
+    elif form == "csv":
+        yield csv_line(rows[0].as_dict())
+        yield from (csv_line(row.as_dict().values()) for row in rows)
+    else:
+        yield from _table(rows, vital)
+
+
+def _table(rows: list[Row], vital: Vital) -> Iterator[str]:
+    names = ["method", "roi"] if vital == "hr" else ["breath"]
+    if any(row.pipeline.preset not in ("auto", "custom") for row in rows):
+        names.insert(0, "preset")
+    if any(row.recording for row in rows):
+        names.append("recording")
+    within = f"within {TOLERANCE_BPM[vital]:g}"
+    table = [[*names, "MAE", "RMSE", "MAPE", "r", "shown", "its MAE", within]]
+    for row in rows:
+        score, cells = row.score, row.as_dict()
+        figures = (score.mae, score.rmse, score.mape, score.r, score.shown, score.shown_mae, score.within)
+        forms = (".2f", ".2f", ".1%", ".2f", ".0%", ".2f", ".1%")
+        table.append(
+            [plain(str(cells[name] or "all")) for name in names]
+            + ["-" if figure is None else format(figure, form) for figure, form in zip(figures, forms, strict=True)]
+        )
+    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+    for line in table:
+        aligned = zip(line, widths, strict=True)
+        yield "  ".join(cell.ljust(w) if i < len(names) else cell.rjust(w) for i, (cell, w) in enumerate(aligned))
+    yield ""
+    yield f"{max(row.score.seconds for row in rows)} seconds scored; errors in {UNITS[vital]}."
+    yield f"MAE, RMSE, MAPE and r judge every second's guess (none counts as {NO_GUESS_ERROR_BPM:g} off)."
+    yield "The last two columns judge only the rates that were shown."

@@ -1,0 +1,1 @@
+"""The live app and its preview window."""

@@ -1,0 +1,139 @@
+"""What the live screen knows, gathered from the worker's events, and what it makes of that for the panes."""
+
+import statistics
+from collections import deque
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from engine.live.events import Conditions, Ended, Event, Evidence, Measured, Picture, Traces
+from engine.model.arrays import FloatArray
+from engine.model.reading import Reading, Spectrum
+from tui.live.hints import BREATH_HINTS, HEART_HINTS, Hint
+from tui.live.widgets.quality import Figures
+from tui.live.widgets.rate import Rate
+from tui.widgets.spectrum import SPECTROGRAM_S
+from tui.widgets.wave import Vital
+
+TREND_SPANS_S = (60, 120, 300, 600)
+_RECENT_S = 30
+# After these it may be another person, so the 30 s figures begin anew.
+_BREAKS = ("no_face", "source_lost", "warming_up")
+
+
+@dataclass
+class LiveState:
+    """Every history in it has a fixed length."""
+
+    conditions: Conditions | None = None
+    evidence: Evidence | None = None
+    traces: Traces | None = None
+    picture: Picture | None = None
+    ended: bool = False
+    measured: deque[Measured] = field(default_factory=lambda: deque(maxlen=TREND_SPANS_S[-1]))
+    spectra: deque[tuple[int, Spectrum]] = field(default_factory=lambda: deque(maxlen=SPECTROGRAM_S))
+    notes_s: deque[float] = field(default_factory=lambda: deque(maxlen=100))
+    latencies_s: deque[float] = field(default_factory=lambda: deque(maxlen=15))
+
+    def take(self, event: Event, now_s: float) -> None:
+        """`now_s` is on the worker's clock."""
+        match event:
+            case Conditions():
+                self.conditions = event
+            case Measured():
+                self.measured.append(event)
+            case Evidence(detail):
+                self.evidence = event
+                if self.spectra and self.spectra[-1][0] == detail.reading.t:
+                    self.spectra.pop()
+                self.spectra.append((detail.reading.t, detail.spectrum))
+            case Traces():
+                self.traces = event
+                if event.arrived_s is not None:
+                    self.latencies_s.append(now_s - event.arrived_s)
+            case Picture():
+                self.picture = event
+            case Ended():
+                self.ended = True
+
+    def frozen(self) -> "LiveState":
+        """A copy that later events leave alone."""
+        return replace(
+            self, measured=self.measured.copy(), spectra=self.spectra.copy(), latencies_s=self.latencies_s.copy()
+        )
+
+    @property
+    def t(self) -> float:
+        """The session's clock, in seconds."""
+        return max(self.traces.t if self.traces else 0.0, self.measured[-1].reading.t if self.measured else 0)
+
+    @property
+    def outage(self) -> str | None:
+        return self.conditions.outage if self.conditions else None
+
+    @property
+    def reading(self) -> Reading | None:
+        return self.evidence.detail.reading if self.evidence else None
+
+    def hint(self, vital: Vital) -> Hint:
+        """Why a rate is withheld, or that it is not."""
+        if self.conditions is None:
+            return Hint("Starting", "Opening source and models", "dim")
+        if vital == "heart":
+            return HEART_HINTS["source_lost" if self.outage else self.reading.status if self.reading else "warming_up"]
+        return BREATH_HINTS["source_lost" if self.outage else self.reading.rr_status if self.reading else "warming_up"]
+
+    def bpm(self, vital: Vital) -> float | None:
+        """The rate that can be trusted now."""
+        if self.reading is None or self.outage:
+            return None
+        return self.reading.hr_bpm if vital == "heart" else self.reading.rr_bpm
+
+    def series(self, name: str) -> FloatArray:
+        """A field of the readings, or a true rate, through time; NaN for None."""
+        rows = self.measured if name.startswith("true_") else (measured.reading for measured in self.measured)
+        return np.array([getattr(row, name) for row in rows], dtype=float)
+
+    def trend_span(self) -> tuple[float, float]:
+        """The shortest of the spans that holds the session, and from then on the last ten minutes."""
+        span_s = next((span_s for span_s in TREND_SPANS_S if self.t <= span_s), TREND_SPANS_S[-1])
+        return max(int(self.t) - span_s, 0), max(int(self.t), span_s)
+
+    def figures(self) -> Figures:
+        if self.evidence is None:
+            return Figures()
+        latency_s = statistics.median(self.latencies_s) if self.latencies_s else None
+        return Figures(self.evidence.detail.quality, self.evidence.detail.reading.snr_db, latency_s)
+
+    def rate(self, vital: Vital, stale: str | None) -> Rate:
+        hint = self.hint(vital)
+        if self.evidence is None:
+            return Rate(hint, warm_up=0.0, stale=stale)
+        detail, reading, heart = self.evidence.detail, self.evidence.detail.reading, vital == "heart"
+        latest = self.measured[-1] if self.measured else Measured(reading)
+        history, bpm = self.series("hr_bpm" if heart else "rr_bpm"), self.bpm(vital)
+        warming_up = (reading.status if heart else reading.rr_status) == "warming_up"
+        variability = (
+            None if reading.rmssd_ms is None or reading.sdnn_ms is None else (reading.rmssd_ms, reading.sdnn_ms)
+        )
+        return Rate(
+            hint,
+            bpm,
+            confidence=0.0 if self.outage else reading.hr_confidence if heart else reading.rr_confidence,
+            warm_up=(detail.hr_warm_up if heart else detail.rr_warm_up) if warming_up else None,
+            history=history,
+            recent=None if bpm is None else self._recent(vital, history, bpm),
+            true_bpm=latest.true_hr_bpm if heart else latest.true_rr_bpm,
+            variability_ms=variability if heart and bpm is not None else None,
+            stale=stale,
+        )
+
+    def _recent(self, vital: Vital, history: FloatArray, bpm: float) -> tuple[float, float, float]:
+        """The rate on show stands in for the last reading's, from which it differs just after a change of settings."""
+        rates = [bpm]
+        for age_s in range(2, min(_RECENT_S, len(history)) + 1):
+            reading = self.measured[-age_s].reading
+            if (reading.status if vital == "heart" else reading.rr_status) in _BREAKS:
+                break
+            rates.append(history[-age_s])
+        return float(np.nanmean(rates)), float(np.nanmin(rates)), float(np.nanmax(rates))

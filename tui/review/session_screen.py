@@ -1,0 +1,285 @@
+"""One session: its trends under a cursor, the waves and spectrum there, and a re-analysis beside the recording."""
+
+import asyncio
+import math
+import time
+from collections import deque
+from typing import ClassVar
+
+from textual import work
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import Horizontal, Vertical
+from textual.screen import Screen
+from textual.worker import get_current_worker
+
+from engine.errors import SessionError
+from engine.model.reading import Reading, Spectrum, Wave
+from engine.session.labels import read_label
+from engine.session.moment import Moment, Playhead
+from engine.session.reader import Session
+from engine.session.replay import Replay, limit_of
+from engine.session.summary import BREATHING, HEART, pipeline_of, timeline
+from engine.session.text import source_in_short
+from engine.session.track import Track
+from engine.settings import Adjustments
+from tui.choices import Choice, cycled, name_of
+from tui.review.cursor import Cursor
+from tui.review.dialogs import KeysScreen, ask_deletion, ask_label, warn
+from tui.review.widgets.notes import NotesPane, WithheldPane
+from tui.review.widgets.summary import Summary, SummaryPane
+from tui.widgets.key_bar import KeyBar
+from tui.widgets.spectrum import SpectrumPane
+from tui.widgets.theme import Role
+from tui.widgets.trend import Line, TrendPane
+from tui.widgets.wave import WavePane
+
+_PLAY_EVERY_S = 0.2
+_PROGRESS_EVERY_S = 0.5
+# Both waves fill their panes from here on.
+_FIRST_CURSOR_S = 40
+_ABOUT = "Waves and spectrum are those at the cursor. A gap is a withheld rate."
+
+
+def _key(keys: str, action: str, word: str, tooltip: str, shown_as: str | None = None, show: bool = True) -> Binding:
+    return Binding(keys, action, word, show, shown_as, id=f"review.{word.replace(' ', '_')}", tooltip=tooltip)
+
+
+class ReviewScreen(Screen[bool]):
+    """Is dismissed with True if the list beneath it should close too."""
+
+    VERTICAL_BREAKPOINTS = [(0, "low"), (36, "tall")]  # noqa: RUF012 (Textual declares the type.)
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("left", "step(-1)", show=False),
+        _key("right", "step(1)", "scrub", "Move the cursor; with shift by a second; or click a trend", "←→"),
+        Binding("shift+left", "nudge(-1)", show=False),
+        Binding("shift+right", "nudge(1)", show=False),
+        Binding("pageup", "step(-15)", show=False),
+        _key("pagedown", "step(15)", "leap", "Move by a quarter of the view", "pgup pgdn", show=False),
+        Binding("home", "edge(False)", show=False),
+        _key("end", "edge(True)", "end", "Go to the start or the end", "home end", show=False),
+        _key("plus,equals_sign,up", "zoom(0.5)", "zoom", "Zoom in or out around the cursor; also ↑ ↓", "+-"),
+        Binding("minus,down", "zoom(2)", show=False),
+        _key("space", "play", "play", "Play or pause", "space"),
+        _key("s", "speed", "speed", "Play at 1, 4 or 16 times real time"),
+        _key("n", "event(1)", "note", "Go to the next note or change; N goes back"),
+        Binding("N", "event(-1)", show=False),
+        _key("m", "cycle('method')", "method", "Re-analyse with the next method", show=False),
+        _key("r", "cycle('roi')", "region", "Re-analyse with the next region", show=False),
+        _key("b", "cycle('breath')", "breath", "Re-analyse with the next breathing signal", show=False),
+        _key("p", "cycle('preset')", "preset", "Re-analyse with the next preset", show=False),
+        _key("v", "lines", "lines", "Draw both trends, or each of them alone", show=False),
+        _key("x", "clear", "clear", "Drop the re-analysis", show=False),
+        _key("l", "label", "label", "Give the session a label"),
+        _key("d", "delete", "delete", "Delete the session"),
+        _key("question_mark", "help", "help", "Explain this screen", "?"),
+        _key("escape", "dismiss(False)", "list", "Go back to the list", "esc"),
+        _key("q", "dismiss(True)", "close", "Close the review", show=False),
+    ]
+
+    def __init__(self, session: Session, adjustments: Adjustments) -> None:
+        super().__init__()
+        self.session, self.adjustments = session, adjustments
+        self.recorded = Track(session.readings)
+        self.reanalysed: Track | None = None
+        self.progress: float | None = None
+        self.cursor = Cursor(session.duration_s, min(_FIRST_CURSOR_S, int(session.duration_s)))
+        self.moment: Moment | None = None
+        self._label = read_label(session.path)
+        self._timeline = timeline(session.events, session.settings)
+        self._notes_s = [note.t for note in session.notes]
+        self._playhead = Playhead(session, adjustments)
+        self._following = False
+        # One line hides the other where they agree, and without colour they look alike.
+        self._lines = deque([slice(2), slice(1), slice(1, 2)])
+        self._played_at_s = 0.0
+        self._summary, self._notes, self._spectrum = SummaryPane(), NotesPane(self._timeline), SpectrumPane()
+        self._waves = WavePane("heart", live=False), WavePane("breath", live=False)
+        self._trends = {
+            HEART: TrendPane(HEART.name, "heart", HEART.unit, id="heart-trend"),
+            BREATHING: TrendPane(BREATHING.name, "breath", "/min", least_range=4, id="breath-trend"),
+        }
+
+    def compose(self) -> ComposeResult:
+        yield self._summary
+        with Horizontal(id="course"):
+            yield Vertical(*self._trends.values())
+            yield Vertical(self._notes, WithheldPane(self.session.readings), id="asides")
+        yield Horizontal(*self._waves, self._spectrum, id="evidence")
+        yield KeyBar()
+
+    def on_mount(self) -> None:
+        self._player = self.set_interval(_PLAY_EVERY_S, self._play_on, pause=True)
+        for pane in self._waves:
+            pane.show(Wave(), self.cursor.t, trusted=False, empty="Replaying…")
+        self._adjust(self.adjustments)
+
+    def on_trend_pane_picked(self, picked: TrendPane.Picked) -> None:
+        self._go_to(round(picked.t))
+
+    def action_step(self, steps: int) -> None:
+        self.cursor.step(steps)
+        self._show()
+
+    def action_nudge(self, seconds: int) -> None:
+        self._go_to(int(self.cursor.t) + seconds)
+
+    def action_edge(self, end: bool) -> None:
+        self._go_to(self.session.duration_s if end else 0)
+
+    def action_zoom(self, factor: float) -> None:
+        self.cursor.zoom(factor)
+        self._show()
+
+    def action_event(self, direction: int) -> None:
+        """Goes round at either end."""
+        times = [min(t, self.session.duration_s) for t, _, _ in self._timeline][::direction]
+        if times:
+            self._go_to(next((t for t in times if (t - self.cursor.t) * direction > 0), times[0]))
+
+    def action_play(self) -> None:
+        self.cursor.play_or_pause()
+        self._played_at_s = time.monotonic()
+        self._player.resume()
+        self._show()
+
+    def action_speed(self) -> None:
+        self.cursor.next_speed()
+        self._show()
+
+    def action_cycle(self, choice: Choice) -> None:
+        now = self.adjustments.applied_to(self.session.settings_at(self.cursor.t))
+        value = name_of(cycled(now, choice), choice)
+        if choice == "preset":
+            self._adjust(Adjustments(preset=value))
+        else:
+            self._adjust(Adjustments(self.adjustments.preset, {**self.adjustments.changes, choice: value}))
+
+    def action_lines(self) -> None:
+        self._lines.rotate(-1)
+        self._show()
+
+    def action_clear(self) -> None:
+        self._adjust(Adjustments())
+
+    def action_label(self) -> None:
+        def saved() -> None:
+            self._label = read_label(self.session.path)
+            self._show()
+
+        ask_label(self.app, self.session.path, saved)
+
+    def action_delete(self) -> None:
+        def deleted() -> None:
+            self.dismiss(False)
+
+        ask_deletion(self.app, self.session.path, self._heading(), lambda: self.call_later(deleted))
+
+    def action_help(self) -> None:
+        self.app.push_screen(KeysScreen(_ABOUT, self.BINDINGS))
+
+    def _go_to(self, t: float) -> None:
+        self.cursor.go_to(t)
+        self._show()
+
+    def _play_on(self) -> None:
+        if not self.cursor.playing:
+            self._player.pause()
+            return
+        before_s, self._played_at_s = self._played_at_s, time.monotonic()
+        self.cursor.play_for(self._played_at_s - before_s)
+        self._show()
+
+    def _adjust(self, adjustments: Adjustments) -> None:
+        self.workers.cancel_group(self, "reanalysis")
+        self.adjustments, self._playhead = adjustments, Playhead(self.session, adjustments)
+        self.reanalysed, self.progress = (Track([]), 0.0) if adjustments else (None, None)
+        if adjustments:
+            self._reanalyse(adjustments)
+        if limit := limit_of(self.session, adjustments):
+            warn(self.app, limit[0].upper() + limit[1:])
+        self._show()
+
+    @work(group="reanalysis")
+    async def _reanalyse(self, adjustments: Adjustments) -> None:
+        """In short turns on a thread, so that it can be dropped at once and its trend grows as it goes."""
+        source, worker = Replay(self.session, adjustments).readings(), get_current_worker()
+        readings: list[Reading] = []
+
+        def take_turn() -> tuple[Track, float | None]:
+            until_s = time.monotonic() + _PROGRESS_EVERY_S
+            for reading in source:
+                readings.append(reading)
+                if worker.is_cancelled or time.monotonic() > until_s:
+                    return Track(readings[:]), reading.t / max(self.session.duration_s, reading.t, 1)
+            return Track(readings), None
+
+        try:
+            while self.progress is not None:
+                if self._following:  # The waves at the cursor come first.
+                    await asyncio.sleep(_PROGRESS_EVERY_S)
+                self.reanalysed, self.progress = await asyncio.to_thread(take_turn)
+                self._show_course()
+        except SessionError as error:
+            warn(self.app, str(error))
+            self._adjust(Adjustments())
+
+    def _wanted(self) -> tuple[Playhead, int]:
+        """The waves up to the cursor are those of the next whole second."""
+        return self._playhead, min(math.ceil(self.cursor.t), int(self.session.duration_s))
+
+    @work(group="moment")
+    async def _follow_cursor(self) -> None:
+        """Replays to the cursor until it has caught up. What was drawn stays, under its own time axis, until then."""
+        shown = None
+        try:
+            while shown != self._wanted():
+                playhead, t = shown = self._wanted()
+                moment = await asyncio.to_thread(playhead.at, t)
+                if playhead is self._playhead:
+                    self._show_moment(moment)
+        except SessionError as error:
+            self._show_moment(None)
+            warn(self.app, str(error))
+        else:
+            # After an error it stays set: the file is gone, and one warning is enough.
+            self._following = False
+
+    def _show_moment(self, moment: Moment | None) -> None:
+        self.moment = moment
+        if moment is None:
+            for pane in self._waves:
+                pane.show(Wave(), self.cursor.t, trusted=False)
+            self._spectrum.show(Spectrum(), None)
+            return
+        reading = moment.reading if self.adjustments else self.recorded.at(moment.reading.t) or moment.reading
+        end_s = min(max(self.cursor.t, reading.t - 1), reading.t)
+        self._waves[0].show(moment.waves.pulse, end_s, trusted=reading.hr_bpm is not None)
+        self._waves[1].show(moment.waves.breath, end_s, trusted=reading.rr_bpm is not None)
+        self._spectrum.show(moment.spectrum, reading.hr_bpm)
+
+    def _heading(self) -> str:
+        header = self.session.header
+        parts = f"{header.started:%Y-%m-%d %H:%M}", self._label, source_in_short(header.source_name, header.source_kind)
+        return " · ".join(part for part in parts if part) + ("" if self.session.finished else " (unfinished)")
+
+    def _show(self) -> None:
+        self._show_course()
+        if not self._following:
+            self._following = True
+            self._follow_cursor()
+
+    def _show_course(self) -> None:
+        cursor, second = self.cursor, self.reanalysed
+        pipeline = pipeline_of(self.adjustments.applied_to(self.session.settings_at(cursor.t)))
+        pipeline = (
+            f"recorded with {pipeline}" if second is None else f"re-analysed with {pipeline} · v lines · x clears"
+        )
+        self._summary.show(Summary(self._heading(), cursor, pipeline, self.recorded, second, self.progress))
+        for vital, pane in self._trends.items():
+            lines = [] if second is None else [Line(second.t, second.rates[vital], "fair", "re-analysed")]
+            role: Role = "heart" if vital is HEART else "breath"
+            recorded = Line(self.recorded.t, self.recorded.rates[vital], role, "recorded" if lines else "")
+            drawn = [recorded, *lines][self._lines[0]] if lines else [recorded]
+            pane.show(drawn, cursor.view, cursor_s=cursor.t, notes_s=self._notes_s)
+        self._notes.show(cursor.t)

@@ -1,0 +1,80 @@
+"""Beside a session's trends: its notes and changes, and why rates were withheld."""
+
+from bisect import bisect_right
+from collections.abc import Sequence
+
+from rich.console import Console
+from rich.text import Text
+
+from engine.model.reading import Reading
+from engine.session.summary import BREATHING, HEART, seconds_by_cause
+from engine.session.text import clock
+from tui.widgets.canvas import BOLD, Canvas
+from tui.widgets.pane import Pane
+
+
+class NotesPane(Pane):
+    """The last event before the cursor stands out, is kept in view and is shown whole; the others get two lines."""
+
+    def __init__(self, timeline: Sequence[tuple[float, str, str]]) -> None:
+        super().__init__()
+        self._timeline = timeline
+        self._current = -1
+
+    def show(self, t: float) -> None:
+        current = bisect_right(self._timeline, t, key=lambda event: event[0]) - 1
+        if current != self._current:
+            self._current = current
+            self.redraw()
+
+    def draw(self, canvas: Canvas) -> None:
+        palette, timeline = self.palette, self._timeline
+        inside = self.frame(canvas, "Notes", palette.accent, *([("n next", palette.dim)] if timeline else []))
+        if not timeline:
+            inside.write_centred((inside.height - 1) // 2 - 1, ("No notes", palette.dim))
+            inside.write_centred((inside.height - 1) // 2, ("(n adds one live)", palette.dim))
+            return
+        indent = len(clock(timeline[-1][0])) + 3
+        width = max(inside.width - indent, 1)
+        near = range(max(self._current - inside.height, 0), min(self._current + inside.height + 1, len(timeline)))
+        rows = [
+            (index, number, line)
+            for index in near
+            for number, line in enumerate(self._wrapped(timeline[index][2], width, whole=index == self._current))
+        ]
+        own = [row for row, (index, _, _) in enumerate(rows) if index == self._current] or [0]
+        top = max(min(own[0] - max(inside.height - len(own), 0) // 2, len(rows) - inside.height), 0)
+        for y, (index, number, line) in enumerate(rows[top : top + inside.height]):
+            t, kind, _ = timeline[index]
+            weight = BOLD if index == self._current else 0
+            if number == 0:
+                sign = ("◆", palette.fair) if kind == "Note" else ("·", palette.dim)
+                ink = palette.accent if weight else palette.dim
+                inside.write(0, y, (f"{clock(t):>{indent - 3}} ", ink | weight), sign)
+            inside.write(indent, y, (line, (palette.text if kind == "Note" else palette.dim) | weight))
+
+    def _wrapped(self, text: str, width: int, whole: bool) -> list[str]:
+        console: Console = self.app.console
+        lines = [line.plain.rstrip() for line in Text(text if whole else text[: 4 * width]).wrap(console, width)]
+        # Where the rest is put on the second line, the canvas ends it with an ellipsis.
+        return lines if whole or len(lines) <= 2 else [lines[0], " ".join(lines[1:])]
+
+
+class WithheldPane(Pane):
+    """The time without each rate, by cause."""
+
+    def __init__(self, readings: Sequence[Reading]) -> None:
+        super().__init__()
+        self._causes = {vital: seconds_by_cause(readings, vital) for vital in (HEART, BREATHING)}
+
+    def draw(self, canvas: Canvas) -> None:
+        palette = self.palette
+        inside = self.frame(canvas, "Time without a rate", palette.accent)
+        rows = inside.height // 2
+        for y, (vital, ink) in zip((0, rows), ((HEART, palette.heart), (BREATHING, palette.breath)), strict=True):
+            causes = self._causes[vital]
+            inside.write(0, y, (vital.name, ink))
+            inside.write_right(y, (clock(sum(seconds for _, seconds in causes)), ink))
+            for row, (cause, seconds) in enumerate(causes[: rows - 1], y + 1):
+                inside.write(2, row, (cause, palette.dim))
+                inside.write_right(row, (clock(seconds), palette.text))

@@ -1,0 +1,114 @@
+"""The head of a review: the rates at the cursor and over the session, as recorded and as re-analysed."""
+
+from dataclasses import dataclass
+
+from engine.session.summary import BREATHING, HEART, Vital, in_words
+from engine.session.text import clock, rate
+from engine.session.track import Track
+from tui.review.cursor import Cursor
+from tui.widgets.canvas import BOLD, Canvas, Span
+from tui.widgets.pane import Pane
+
+_NAME_CELLS = 13
+_NOW_CELLS = 15
+_RANGE_FROM = 96  # Widths at which there is room for more columns.
+_VARIABILITY_FROM = 120
+_WORDS = {HEART: ("heart", "bpm"), BREATHING: ("breath", "/min")}
+_CHOICES = (("m", " method  "), ("r", " region  "), ("b", " breath  "), ("p", " preset"))
+
+
+@dataclass(frozen=True)
+class Summary:
+    """`pipeline` describes the re-analysis if there is one, else the recording. `progress` is None once it is done."""
+
+    title: str
+    cursor: Cursor
+    pipeline: str
+    recorded: Track
+    reanalysed: Track | None = None
+    progress: float | None = None
+
+
+class SummaryPane(Pane):
+    """Three lines high inside its frame."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._summary: Summary | None = None
+
+    def show(self, summary: Summary) -> None:
+        self._summary = summary
+        self.redraw()
+
+    def draw(self, canvas: Canvas) -> None:
+        if (summary := self._summary) is None:
+            return
+        palette, cursor = self.palette, summary.cursor
+        state = f"{'▶ playing' if cursor.playing else 'paused'}{f' ×{cursor.speed}' if cursor.speed > 1 else ''} "
+        place = [
+            (state, palette.good if cursor.playing else palette.dim),
+            (clock(cursor.t), palette.text | BOLD),
+            (f" of {clock(cursor.duration_s)}", palette.dim),
+        ]
+        inside = self.frame(canvas, "Session", palette.accent, *place)
+        room = inside.width - sum(len(text) for text, _ in place) - 4
+        end = canvas.part(3, 0, room, 1).write(0, 0, (summary.title, palette.accent | BOLD))
+        canvas.write(3 + end, 0, (" ", palette.line))
+        bottom = canvas.part(2, canvas.height - 1, inside.width)
+        bottom.write_right(0, (f" {summary.pipeline} ", palette.dim))
+
+        self._draw_headings(inside)
+        inside.write(0, 1, ("recorded", palette.text))
+        self._draw_track(inside.part(y=1), summary.recorded, cursor.t, reanalysed=False)
+        if summary.reanalysed is None:
+            keys = [span for key, word in _CHOICES for span in ((key, palette.accent | BOLD), (word, palette.dim))]
+            inside.write(0, 2, (f"{'re-analyse':<{_NAME_CELLS}}", palette.dim), *keys)
+            return
+        inside.write(0, 2, ("re-analysed", palette.fair))
+        if summary.progress is None:
+            self._draw_track(inside.part(y=2), summary.reanalysed, cursor.t, reanalysed=True)
+            return
+        cells = max(inside.width - _NAME_CELLS - 5, 0)
+        done = round(cells * summary.progress)
+        bar = ("█" * done, palette.fair), ("░" * (cells - done), palette.line)
+        inside.write(_NAME_CELLS, 2, *bar, (f" {summary.progress:4.0%}", palette.text))
+
+    def _draw_headings(self, inside: Canvas) -> None:
+        dim = self.palette.dim
+        for vital, block in self._blocks(inside):
+            block.write(0, 0, (f"{_WORDS[vital][0]} now", self._ink(vital) | BOLD))
+            block.write(_NOW_CELLS, 0, (self._figures(inside, "mean", "range", "measured"), dim))
+        if inside.width >= _VARIABILITY_FROM:
+            inside.write_right(0, ("median RMSSD    SDNN", dim))
+
+    def _draw_track(self, line: Canvas, track: Track, t: float, reanalysed: bool) -> None:
+        palette = self.palette
+        for vital, block in self._blocks(line):
+            spread = track.spreads[vital]
+            extent = "-" if spread.low is None else f"{spread.low:.0f}–{spread.high:.0f}"
+            figures = self._figures(line, rate(spread.mean), extent, f"{spread.share:.0%}")
+            block.write(0, 0, *self._now(track, vital, t, palette.fair if reanalysed else self._ink(vital)))
+            block.write(_NOW_CELLS, 0, (figures, palette.text))
+        if line.width >= _VARIABILITY_FROM:
+            rmssd, sdnn = [f"{ms:.0f} ms" for ms in track.variability_ms] if track.variability_ms else ("-", "-")
+            line.write_right(0, (f"{rmssd} {sdnn:>7}", palette.text))
+
+    def _now(self, track: Track, vital: Vital, t: float, ink: int) -> list[Span]:
+        reading, dim = track.at(t), self.palette.dim
+        if reading is None:
+            return [("warming up" if t < 1 else "not recorded", dim)]
+        if (now := vital.of(reading)) is None:
+            return [(in_words(vital.status(reading))[:_NOW_CELLS], dim)]
+        return [(rate(now), ink | BOLD), (f" {_WORDS[vital][1]}", dim)]
+
+    def _ink(self, vital: Vital) -> int:
+        return self.palette.heart if vital is HEART else self.palette.breath
+
+    @staticmethod
+    def _blocks(line: Canvas) -> list[tuple[Vital, Canvas]]:
+        cells = (line.width - _NAME_CELLS - (22 if line.width >= _VARIABILITY_FROM else -3)) // 2
+        return [(vital, line.part(_NAME_CELLS + place * cells, width=cells)) for place, vital in enumerate(_WORDS)]
+
+    @staticmethod
+    def _figures(line: Canvas, mean: str, extent: str, share: str) -> str:
+        return f"{mean:>5}{f'{extent:>9}' if line.width >= _RANGE_FROM else ''}{share:>10}"
