@@ -26,7 +26,7 @@ COLUMNS: dict[str, int] = {
     "head_size": 2,
     "head_roll": 2,
     # Mean absolute change of the face's brightness since the frame before, 0 to 255.
-    "frame_change": 1,
+    "frame_change": 2,
     # Share of the skin's pixels whose green is at the sensor's ceiling.
     "clipped": 2,
     # Summed rise of each shoulder, and summed movement of both to the right, in pixels.
@@ -50,6 +50,7 @@ class Flag(IntFlag):
     REDRAWN = 2  # The regions were laid anew, so their levels step for no bodily reason.
     SOURCE_LOST = 4
     GREY = 8  # The picture has no colour.
+    DARK = 16  # No face is seen, and the picture is too dark to show one.
 
 
 @dataclass(frozen=True, eq=False)

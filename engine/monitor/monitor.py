@@ -135,7 +135,7 @@ class Monitor:
             self._of_this_person(series), now_s, pulse, settings.breath, settings.breath_estimator
         )
         status: BreathStatus = breathing.status
-        if heart.status == "source_lost" or (heart.status == "no_face" and not self._has_fixed_chest()):
+        if heart.status == "source_lost" or (not heart.in_view and not self._has_fixed_chest()):
             status = "source_lost" if heart.status == "source_lost" else "no_face"
         was_shown = before is not None and before.breath_status == "ok"
         if status == "ok" and not BREATH_GATE.passes(breathing.confidence, was_shown):

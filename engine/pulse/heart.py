@@ -51,6 +51,7 @@ class Heart:
     spectrum: Spectrum = field(default_factory=Spectrum)
     quality: Quality = field(default_factory=Quality)
     ridge: Ridge | None = None
+    in_view: bool = True
 
 
 def _in_view(series: Series, now_s: float, roi: str) -> tuple[Series, Traces | None]:
@@ -71,10 +72,10 @@ def read_heart(series: Series, now_s: float, stages: Stages, before: Heart) -> H
     if len(series) and series.flags[-1] & Flag.SOURCE_LOST:
         return Heart("source_lost")
     stretch, traces = _in_view(series, now_s, stages.roi)
-    if not len(stretch):
-        return Heart("no_face" if len(series.since(now_s - LONGEST_GAP_S)) else "low_frame_rate")
-    if series.t[-1] - stretch.t[-1] > _BLINK_S:
-        return Heart("no_face")
+    if not len(series.since(now_s - LONGEST_GAP_S)):
+        return Heart("low_frame_rate")
+    if not len(stretch) or series.t[-1] - stretch.t[-1] > _BLINK_S:
+        return Heart("too_dark" if series.flags[-1] & Flag.DARK else "no_face", in_view=False)
     if traces is None:
         return Heart("warming_up")
     quality = conditions(traces, stretch)

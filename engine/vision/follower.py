@@ -19,6 +19,8 @@ _GOLDEN_RATIO = (math.sqrt(5) - 1) / 2
 # Or sooner, once it has moved this many widths.
 _KEYFRAME_MOVE = 0.12
 _SEARCH_EVERY_S = 0.3
+# A tracker misses a masked or half-covered face now and then. Flow alone may carry it for this long.
+_UNCONFIRMED_S = 6.0
 # A face that is back in its place this soon was only missed.
 _MISSED_S = 0.7
 # Skin whose colour is further off than this, in natural logarithms, is not the same person's.
@@ -83,6 +85,9 @@ class Follower:
                 self._colours.join(glimpse.colours, keyframe.first.colours)
                 self._head.join(_head(glimpse.place), _head(face.place))
                 return self._sighting(t, keyframe, keyframe.first, glimpse.frame_change, Flag.NONE)
+            if t - self._keyframe.t < _UNCONFIRMED_S:
+                self._due_s = t + _SEARCH_EVERY_S
+                return self._sighting(t, self._keyframe, glimpse, glimpse.frame_change, Flag.NONE)
             self._latest = glimpse
         return self._find(t, rgb)
 

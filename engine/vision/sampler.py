@@ -22,6 +22,8 @@ _SHORTEST_MEAN_STEP_S = 1 / 36
 _LOAD_ERRORS = (ImportError, OSError, RuntimeError, AttributeError, ValueError)
 # Channels that differ by less than this all over the skin come from a picture without colour.
 _GREY_LEVELS = 0.3
+# A picture that is darker than this, but for a lamp or a caption, may hold a face that cannot be found.
+_DARK_LEVEL, _LIT_SHARE = 30, 0.05
 
 
 def _span(first: str, last: str) -> slice:
@@ -36,6 +38,11 @@ def _kept(placed: PlacedBox | None, box: Box | None) -> PlacedBox | None:
     if placed is not None and placed.box == box:
         return placed
     return None if box is None else PlacedBox(box)
+
+
+def _is_dark(rgb: Image) -> bool:
+    step = max(rgb.shape[:2]) // 24 + 1
+    return bool((rgb[::step, ::step] > _DARK_LEVEL).mean() < _LIT_SHARE)
 
 
 class Sampler:
@@ -98,6 +105,8 @@ class Sampler:
         if subject is not None:
             values[_WALL] = self._wall.colour(t, rgb, subject)
             flags |= self._colour_flag(values[_FACE if sighting is not None else _BOX][:3])
+        elif _is_dark(rgb):
+            flags |= Flag.DARK
         chest = None if self._chest_box is None else self._chest_box.rectangle(self._size, head)
         for name, value in self._torso.measure(t, rgb, None if sighting is None else sighting.place.box, chest).items():
             values[INDEX[name]] = value
