@@ -22,9 +22,10 @@ class Second(NamedTuple):
 
 @dataclass(frozen=True)
 class Score:
-    """The first four figures judge the guess of every second, the last two only the rates that were shown.
+    """The first four figures judge the guess of every second, and the others only the rates that were shown.
 
-    Errors are in beats or breaths a minute; `mape`, `shown` and `within` are shares from 0 to 1.
+    `right` and `wrong` are the shares of all seconds with a rate shown within the tolerance, and beyond it. `wild`
+    counts those over twice as far off. Errors are in beats or breaths a minute, and shares run from 0 to 1.
     """
 
     seconds: int
@@ -35,6 +36,9 @@ class Score:
     shown: float
     shown_mae: float | None
     within: float | None
+    right: float
+    wrong: float
+    wild: int
 
 
 def columns_of(seconds: list[Second]) -> tuple[FloatArray, FloatArray, FloatArray]:
@@ -59,6 +63,9 @@ def score(seconds: list[Second], tolerance_bpm: float) -> Score:
         shown=len(shown_errors) / len(seconds),
         shown_mae=float(shown_errors.mean()) if len(shown_errors) else None,
         within=float(np.mean(shown_errors <= tolerance_bpm)) if len(shown_errors) else None,
+        right=np.count_nonzero(shown_errors <= tolerance_bpm) / len(seconds),
+        wrong=np.count_nonzero(shown_errors > tolerance_bpm) / len(seconds),
+        wild=int(np.count_nonzero(shown_errors > 2 * tolerance_bpm)),
     )
 
 

@@ -11,8 +11,13 @@ SECONDS = [Second(60, 62, 62), Second(80, 74, 74), Second(100, 86, None), Second
 
 def test_figures_follow_their_formulas_and_a_missing_guess_costs_30():
     mape = (2 / 60 + 6 / 80 + 14 / 100 + 30 / 120) / 4
-    expected = (4, 13, math.sqrt((4 + 36 + 196 + 900) / 4), mape, 1, 0.5, 4, 0.5)
+    expected = (4, 13, math.sqrt((4 + 36 + 196 + 900) / 4), mape, 1, 0.5, 4, 0.5, 0.25, 0.25, 0)
     assert astuple(score(SECONDS, tolerance_bpm=5)) == pytest.approx(expected)
+
+
+def test_a_rate_is_wild_only_if_it_was_shown():
+    result = score([Second(60, 71, 71), Second(60, 70, 70), Second(60, 120, None), Second(60, 65, 65)], tolerance_bpm=5)
+    assert (result.right, result.wrong, result.wild) == (0.25, 0.5, 1)
 
 
 def test_figures_without_a_basis_are_none():

@@ -39,6 +39,7 @@ def test_recordings_are_scored_each_and_together(folder, jobs):
     assert (a["recording"], both["recording"], both["seconds"]) == (str(folder / "a.csv"), None, 10)
     assert [row["mae"] for row in (a, b, both)] == pytest.approx([0, 10, 5], abs=0.5)
     assert [both[name] for name in ("mape", "r", "shown", "within")] == pytest.approx([0.05, 1, 1, 0.5], abs=0.01)
+    assert [(row["right"], row["wrong"]) for row in (a, b, both)] == [(1, 0), (0, 1), (0.5, 0.5)]
 
 
 def test_the_table_has_a_row_for_each_method_and_a_plot_is_written(folder):

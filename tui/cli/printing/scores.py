@@ -44,11 +44,12 @@ def _table(rows: list[Row], vital: Vital) -> Iterator[str]:
     if any(row.recording for row in rows):
         names.append("recording")
     within = f"within {TOLERANCE_BPM[vital]:g}"
-    table = [[*names, "MAE", "RMSE", "MAPE", "r", "shown", "its MAE", within]]
+    table = [[*names, "right", "wrong", "wild", "MAE", "RMSE", "MAPE", "r", "shown", "its MAE", within]]
     for row in rows:
         score, cells = row.score, row.as_dict()
-        figures = (score.mae, score.rmse, score.mape, score.r, score.shown, score.shown_mae, score.within)
-        forms = (".2f", ".2f", ".1%", ".2f", ".0%", ".2f", ".1%")
+        figures: tuple[float | None, ...] = (score.right, score.wrong, score.wild)
+        figures += (score.mae, score.rmse, score.mape, score.r, score.shown, score.shown_mae, score.within)
+        forms = (".0%", ".1%", "d", ".2f", ".2f", ".1%", ".2f", ".0%", ".2f", ".1%")
         table.append(
             [plain(str(cells[name] or "all")) for name in names]
             + ["-" if figure is None else format(figure, form) for figure, form in zip(figures, forms, strict=True)]
@@ -59,5 +60,7 @@ def _table(rows: list[Row], vital: Vital) -> Iterator[str]:
         yield "  ".join(cell.ljust(w) if i < len(names) else cell.rjust(w) for i, (cell, w) in enumerate(aligned))
     yield ""
     yield f"{max(row.score.seconds for row in rows)} seconds scored; errors in {UNITS[vital]}."
+    tolerance = TOLERANCE_BPM[vital]
+    yield f"Right: shown and within {tolerance:g}. Wrong: shown and not. Wild: seconds shown over {2 * tolerance:g} off."
     yield f"MAE, RMSE, MAPE and r judge every second's guess (none counts as {NO_GUESS_ERROR_BPM:g} off)."
     yield "The last two columns judge only the rates that were shown."
