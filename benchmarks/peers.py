@@ -12,6 +12,7 @@ from statistics import median
 
 from process_cost import cost_of
 
+ENVIRONMENT = Path(tempfile.gettempdir()) / "pulsetty-peers"
 REQUIREMENTS = ("open-rppg==0.1.1", "vitallens==0.6.2", "setuptools<80")
 PEERS = {
     "vitallens": "import sys, vitallens; assert vitallens.VitalLens(method='pos', export_to_json=False)(sys.argv[1])",
@@ -30,7 +31,7 @@ def peers_python(folder: Path) -> Path:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("video", type=Path)
-    parser.add_argument("--environment", type=Path, default=Path(tempfile.gettempdir()) / "pulsetty-peers")
+    parser.add_argument("--environment", type=Path, default=ENVIRONMENT)
     parser.add_argument("--rounds", type=int, default=3)
     args = parser.parse_args()
     python = peers_python(args.environment)

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.model.arrays import FloatArray
+from engine.model.arrays import ComplexArray, FloatArray
 
 
 def moving_mean(signal: NDArray[Any], length: float) -> NDArray[Any]:
@@ -23,6 +23,14 @@ def moving_mean(signal: NDArray[Any], length: float) -> NDArray[Any]:
 def smoothed(signal: NDArray[Any], length: float) -> NDArray[Any]:
     """A triangular window that blurs as much as a moving mean of `length`, and leaks far less."""
     return moving_mean(moving_mean(signal, 0.7 * length), 0.7 * length)
+
+
+def phasors(turns: FloatArray) -> ComplexArray:
+    """exp(-2 pi i turns) in single precision, several times quicker than np.exp."""
+    angles = (2 * np.pi * (np.rint(turns) - turns)).astype(np.float32)
+    result = np.empty(angles.shape, np.complex64)
+    result.real, result.imag = np.cos(angles), np.sin(angles)
+    return result
 
 
 def middle(values: FloatArray) -> FloatArray:

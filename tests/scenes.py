@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from contextlib import closing
 
+from engine.model.frame import Frame
 from engine.model.reading import Reading
 from engine.model.sample import Sample
 from engine.monitor.monitor import Monitor
@@ -14,10 +15,14 @@ from engine.vision.sampler import Sampler
 
 def samples_of(scene: Scene, settings: Settings = PRESETS["auto"]) -> list[Sample]:
     """Vision is the costly part: to compare settings that share a tracker, call this once, then `monitored`."""
+    return samples_in(SimulatedSource(scene), settings)
+
+
+def samples_in(frames: Iterable[Frame], settings: Settings = PRESETS["auto"]) -> list[Sample]:
     notices: list[str] = []
     with closing(Sampler(settings, notices.append)) as sampler:
-        samples = [sample for frame in SimulatedSource(scene) if (sample := sampler.measure(frame)) is not None]
-    assert not notices, "vision fell back from the tracker that was asked for"
+        samples = [sample for frame in frames if (sample := sampler.measure(frame)) is not None]
+    assert not notices, "vision fell back from the tracker that was asked for, or saw no colour"
     return samples
 
 

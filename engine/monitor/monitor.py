@@ -18,6 +18,7 @@ from engine.pulse.heart import Heart, candidates, present_wave, read_heart
 from engine.settings import Settings
 
 _SPAN_S = 60.0
+_LIKELY_BREATHING = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,10 +26,16 @@ class _Vitals:
     heart: Heart
     breathing: Breathing
     breath_status: BreathStatus
+    breathed_s: float  # When the person was last seen to breathe.
 
 
 def _rounded(value: float | None) -> float | None:
     return None if value is None else round(float(value), 1)
+
+
+def _breathes(own: Series, breathed_s: float) -> bool:
+    """Whether breathing was seen within one person's samples."""
+    return bool(len(own) and breathed_s > own.t[0])
 
 
 class Monitor:
@@ -96,7 +103,9 @@ class Monitor:
     def compare(self) -> list[Candidate]:
         """What every method finds in every region now. Takes as long as some 20 readings."""
         with_box = self._settings.skin_box is not None
-        return candidates(self._series(self._newest_s), self._newest_s, self._settings.stages, with_box)
+        series = self._series(self._newest_s)
+        breathes = _breathes(self._of_this_person(series), self._on_display().breathed_s)
+        return candidates(series, self._newest_s, self._settings.stages, with_box, breathes)
 
     def _readings_until(self, t: float) -> list[Reading]:
         readings = []
@@ -126,21 +135,23 @@ class Monitor:
 
     def _vitals(self, now_s: float) -> _Vitals:
         series, settings, before = self._series(now_s), self._settings, self._latest
+        own, breathed_s = self._of_this_person(series), before.breathed_s if before else -math.inf
         if self._due_s is None:
             heart = Heart("warming_up")
         else:
-            heart = read_heart(series, now_s, settings.stages, before.heart if before else Heart("warming_up"))
+            earlier = before.heart if before else Heart("warming_up")
+            heart = read_heart(series, now_s, settings.stages, earlier, _breathes(own, breathed_s))
         pulse = heart.wave if heart.status == "ok" else Wave()
-        breathing = estimate_breathing(
-            self._of_this_person(series), now_s, pulse, settings.breath, settings.breath_estimator
-        )
+        breathing = estimate_breathing(own, now_s, pulse, settings.breath, settings.breath_estimator)
+        if breathing.confidence > _LIKELY_BREATHING and not self._has_fixed_chest():
+            breathed_s = now_s
         status: BreathStatus = breathing.status
         if heart.status == "source_lost" or (not heart.in_view and not self._has_fixed_chest()):
             status = "source_lost" if heart.status == "source_lost" else "no_face"
         was_shown = before is not None and before.breath_status == "ok"
         if status == "ok" and not BREATH_GATE.passes(breathing.confidence, was_shown):
             status = "weak_signal"
-        return _Vitals(heart, breathing, status)
+        return _Vitals(heart, breathing, status, breathed_s)
 
     def _reading(self, t: int, vitals: _Vitals) -> Reading:
         heart, breathing, settings = vitals.heart, vitals.breathing, self._settings

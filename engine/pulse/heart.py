@@ -6,7 +6,8 @@ from engine.model.gate import HEART_GATE
 from engine.model.reading import Candidate, Quality, Spectrum, Status, Wave
 from engine.model.sample import Flag, Series
 from engine.pulse.auto.confidence import Referee
-from engine.pulse.auto.ridge import Ridge
+from engine.pulse.auto.cues import skin_of
+from engine.pulse.auto.ridge import COUNTED_S, Ridge
 from engine.pulse.beats import Variability, find_beats, variability
 from engine.pulse.classic.methods import METHODS
 from engine.pulse.classic.regions import ROIS
@@ -18,7 +19,6 @@ from engine.pulse.pipeline import (
     gather_evidence,
     pulse_signals,
     pulse_wave,
-    referee_of,
 )
 from engine.pulse.quality import conditions, obstacle, scored
 from engine.pulse.spectra import snr_db
@@ -60,15 +60,15 @@ def _in_view(series: Series, now_s: float, roi: str) -> tuple[Series, Traces | N
 
 
 def _confidence(rate_bpm: float, referee: Referee, stages: Stages) -> float:
-    traces = referee.traces
+    traces = referee.skin.traces
     # Too few frames make a fast heart look like a slow one; this rate must not be such an alias.
     if traces.duration_s < _FIRST_READING_S or 60 * traces.frames_per_s - rate_bpm < _FASTEST_HEART_BPM:
         return 0.0
     return referee.confidence(rate_bpm, stages.window_s)
 
 
-def read_heart(series: Series, now_s: float, stages: Stages, before: Heart) -> Heart:
-    """From the samples before `now_s`, and the heart as it was read a second earlier."""
+def read_heart(series: Series, now_s: float, stages: Stages, before: Heart, breathes: bool) -> Heart:
+    """From the samples before `now_s`, the heart as it was read a second earlier, and whether the person breathes."""
     if len(series) and series.flags[-1] & Flag.SOURCE_LOST:
         return Heart("source_lost")
     stretch, traces = _in_view(series, now_s, stages.roi)
@@ -85,8 +85,8 @@ def read_heart(series: Series, now_s: float, stages: Stages, before: Heart) -> H
     if traces.duration_s < SHORTEST_S + 1:
         before = Heart("warming_up")
 
-    referee = referee_of(traces)
-    evidence = gather_evidence(traces, stages, referee)
+    referee = Referee(skin_of(traces), breathes)
+    evidence, region_weights = gather_evidence(traces, stages, referee)
     rates_bpm = (*before.rates_bpm, estimate_rate_bpm(evidence, stages))[-RATES_REMEMBERED:]
     guess_bpm = SMOOTHERS[stages.smoother](rates_bpm, referee.confidence(rates_bpm[-1], stages.window_s))
     confidence = _confidence(guess_bpm, referee, stages)
@@ -96,7 +96,7 @@ def read_heart(series: Series, now_s: float, stages: Stages, before: Heart) -> H
         status = obstacle(quality, traces, stretch) or "weak_signal"
         if traces.duration_s < (_WARM_S if status == "weak_signal" else _FIRST_READING_S):
             status = "warming_up"
-    ridge = evidence.ridge
+    ridge, traces = evidence.ridge, traces.last(COUNTED_S)
     beats = find_beats(traces.t, ridge.wave, ridge.phase)
     seen = evidence.mixed()
     spectrum_bpm, power = seen.spectrum
@@ -110,7 +110,7 @@ def read_heart(series: Series, now_s: float, stages: Stages, before: Heart) -> H
         variability(beats, traces.t[0], traces.t[-1]) if status == "ok" else None,
         pulse_wave(traces, ridge.wave, beats, ridge.mean_rate_bpm(_WAVE_S), stages),
         Spectrum(spectrum_bpm, power / (power.max() + 1e-30)),
-        scored(quality, traces, evidence.weights, seen, rates_bpm),
+        scored(quality, traces, region_weights, seen, rates_bpm),
         ridge,
     )
 
@@ -120,14 +120,11 @@ def present_wave(series: Series, now_s: float, stages: Stages, latest: Heart) ->
     _, traces = _in_view(series.since(now_s - _WAVE_S), now_s, stages.roi)
     if traces is None or traces.duration_s < SHORTEST_S or latest.ridge is None:
         return Wave()
-    signals = pulse_signals(traces, stages).reshape(-1, len(traces.t))
-    if len(signals) != len(latest.ridge.mix):  # A region has come or gone since.
-        return latest.wave
-    wave, phase = latest.ridge.continued(signals, traces.t[-1] - latest.wave.t[-1])
+    wave, phase = latest.ridge.continued(pulse_signals(traces, stages), traces.t[-1] - latest.wave.t[-1])
     return pulse_wave(traces, wave, find_beats(traces.t, wave, phase), latest.ridge.mean_rate_bpm(_WAVE_S), stages)
 
 
-def candidates(series: Series, now_s: float, stages: Stages, with_box: bool) -> list[Candidate]:
+def candidates(series: Series, now_s: float, stages: Stages, with_box: bool, breathes: bool) -> list[Candidate]:
     """Every method in every region that is measured, with the other stages as they are."""
     found = []
     for roi in ROIS:
@@ -137,10 +134,10 @@ def candidates(series: Series, now_s: float, stages: Stages, with_box: bool) -> 
         if traces is None or traces.duration_s < _FIRST_READING_S:
             found += [Candidate(method, roi, None, 0.0) for method in METHODS]
             continue
-        referee = referee_of(traces)
+        referee = Referee(skin_of(traces), breathes)
         for method in METHODS:
             chosen = replace(stages, method=method)
-            rate_bpm = estimate_rate_bpm(gather_evidence(traces, chosen, referee), chosen)
+            rate_bpm = estimate_rate_bpm(gather_evidence(traces, chosen, referee)[0], chosen)
             confidence = _confidence(rate_bpm, referee, stages)
             shown_bpm = round(rate_bpm, 1) if HEART_GATE.passes(confidence, was_open=False) else None
             found.append(Candidate(method, roi, shown_bpm, round(confidence, 2)))

@@ -57,10 +57,9 @@ def _share(value: float, worst: float, best: float) -> float:
 
 
 def scored(
-    quality: Quality, traces: Traces, signal_weights: FloatArray, evidence: Evidence, rates_bpm: Sequence[float]
+    quality: Quality, traces: Traces, region_weights: FloatArray, evidence: Evidence, rates_bpm: Sequence[float]
 ) -> Quality:
     """With the regions' weights and the two classic scores, given the last few rates."""
-    weights = signal_weights.reshape(-1, len(traces.regions)).sum(axis=0)
     spectrum_bpm, power = evidence.spectrum
     snr = _share(snr_db(power, spectrum_bpm, rates_bpm[-1]), -5, 10)
     wave = evidence.wave
@@ -78,7 +77,7 @@ def scored(
     variance = _share(float(green.std() / green.mean()), 0.03, 0.003)
     return replace(
         quality,
-        region_weights={region: float(weight) for region, weight in zip(traces.regions, weights, strict=True)},
+        region_weights=dict(zip(traces.regions, region_weights.tolist(), strict=True)),
         spectral_score=spectral,
         spectral_grade=next(word for least, word in _GRADES if spectral >= least),
         shape_score=0.5 * snr + 0.25 * kurtosis + 0.25 * variance,

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from engine.pulse.auto.cues import BAND_BPM
 from engine.pulse.spectra import Band
 
 
@@ -13,7 +14,7 @@ class Stages:
     roi: str = "combined"
     estimator: str = "track"
     window_s: int = 10
-    band_bpm: Band = (40.0, 220.0)
+    band_bpm: Band = BAND_BPM
     filter: str = "adaptive"
-    smoother: str = "prior"
+    smoother: str = "none"
     weighting: str = "signal"

@@ -1,8 +1,9 @@
 """Samples of one unbroken stretch of skin, laid on an even grid of times."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from engine.model.arrays import BoolArray, FloatArray
 from engine.model.sample import INDEX, Flag, Series
@@ -10,6 +11,13 @@ from engine.model.sample import INDEX, Flag, Series
 RATE_HZ = 30.0
 # Skin that is missing for longer than this is gone, and what came before it is forgotten.
 LONGEST_GAP_S = 0.8
+_RECENT_S = 4.0
+# No skin in white light has less green than this, beside its brightest channel.
+_LEAST_GREEN, _CEILING = 0.2, 250
+# A codec goes on refining a repeated picture. So a frame is a repeat if it changes by less than this share of the
+# most that any just before it did, or by next to nothing.
+_REPEAT_SHARE, _REPEAT_S, _REPEAT_CHANGE = 0.4, 0.4, 0.02
+_MANY_REPEATS = 0.45
 _WALL = slice(INDEX["wall_r"], INDEX["wall_b"] + 1)
 _HEAD = slice(INDEX["head_x"], INDEX["head_roll"] + 1)
 
@@ -20,7 +28,8 @@ class Traces:
 
     `colours` is (regions, RGBV, time) in levels. `wall` is (RGB, time) in levels. `head` is (4, time): how far
     shifting sideways, shifting down, scaling and rolling move the face's rim, in face widths. Both have no rows
-    where they were not measured.
+    where they were not measured. `frames_per_s` counts new pictures only. `grey` traces have one colour's worth of
+    light, which stands in all channels.
     """
 
     t: FloatArray
@@ -34,6 +43,10 @@ class Traces:
     @property
     def duration_s(self) -> float:
         return len(self.t) / RATE_HZ
+
+    def last(self, span_s: float) -> "Traces":
+        kept = np.s_[..., -int(span_s * RATE_HZ) :]
+        return replace(self, t=self.t[kept], colours=self.colours[kept], wall=self.wall[kept], head=self.head[kept])
 
 
 def _seen(series: Series, region: str) -> BoolArray:
@@ -71,16 +84,40 @@ def traces_of(stretch: Series, regions: tuple[str, ...]) -> Traces:
     even = _resampled(t, stretch.t, values)
     colours, wall, head = np.split(even, [-7, -4])
     head = head / np.array([*[max(head[2].mean(), 1.0)] * 2, max(2 * head[2].mean(), 1.0), 2 * np.degrees(1)])[:, None]
-    recent = stretch.since(stretch.t[-1] - 3)
+    colours, wall = np.maximum(colours, 0).reshape(len(regions), 4, count), np.maximum(wall, 0)
+    recent = stretch.since(stretch.t[-1] - _RECENT_S)
+    if (only := _only_channel(colours[0, :3, -int(RATE_HZ) :].mean(axis=1))) is not None:
+        colours, wall = colours[:, [only] * 4], wall[[only] * 3]
     return Traces(
         t,
         regions,
-        np.maximum(colours, 0).reshape(len(regions), 4, count),
-        np.maximum(wall, 0) if measured[-7:-4].all() else wall[:0],
+        colours,
+        wall if measured[-7:-4].all() else wall[:0],
         head if measured[-4:].all() else head[:0],
-        (len(recent) - 1) / (recent.t[-1] - recent.t[0]),
-        bool(np.mean(recent.flags & Flag.GREY > 0) > 0.5),
+        _pictures_per_s(recent, colour_columns),
+        only is not None or bool(np.mean(recent.flags & Flag.GREY > 0) > 0.5),
     )
+
+
+def _only_channel(colour: FloatArray) -> int | None:
+    """The channel to read where next to no green gets through, as through a fingertip or under a red lamp."""
+    if colour[1] >= _LEAST_GREEN * colour.max():
+        return None
+    return int(np.argmax(np.where(colour < _CEILING, colour, -1)))
+
+
+def _pictures_per_s(recent: Series, colour_columns: list[int]) -> float:
+    """Slow network cameras and screen recordings repeat each picture until the next is ready."""
+    frames_per_s = float((len(recent) - 1) / (recent.t[-1] - recent.t[0]))
+    change, share, least = recent["frame_change"][1:], _REPEAT_SHARE, _REPEAT_CHANGE
+    if np.isnan(change).mean() > 0.5:
+        # Mean colours stand still at each crest of a pulse, so they must be stiller to count as a repeat.
+        change, share, least = np.nansum(np.abs(np.diff(recent.values[:, colour_columns], axis=0)), axis=1), 0.1, 0
+    reach = max(round(_REPEAT_S * frames_per_s), 1)
+    largest = sliding_window_view(np.concatenate([np.zeros(reach), np.nan_to_num(change[:-1])]), reach).max(axis=1)
+    repeats = float(np.mean(change <= np.maximum(share * largest, least)))
+    # A codec's key frame also dwarfs the frames after it, but only a few. Nothing new at all is a photograph.
+    return frames_per_s * (1 - repeats) if _MANY_REPEATS < repeats < 1 else frames_per_s
 
 
 def _without_steps(values: FloatArray, redrawn: BoolArray) -> FloatArray:

@@ -19,8 +19,9 @@ _GOLDEN_RATIO = (math.sqrt(5) - 1) / 2
 # Or sooner, once it has moved this many widths.
 _KEYFRAME_MOVE = 0.12
 _SEARCH_EVERY_S = 0.3
-# A tracker misses a masked or half-covered face now and then. Flow alone may carry it for this long.
-_UNCONFIRMED_S = 6.0
+# A tracker misses a masked or half-covered face now and then. Flow alone may carry it for this long, while its
+# colour stays within this, in natural logarithms.
+_UNCONFIRMED_S, _SAME_SKIN = 6.0, 0.08
 # A face that is back in its place this soon was only missed.
 _MISSED_S = 0.7
 # Skin whose colour is further off than this, in natural logarithms, is not the same person's.
@@ -42,6 +43,11 @@ class Sighting:
 
 def _head(place: Place) -> FloatArray:
     return np.array([*place.centre.tolist(), place.width, math.degrees(place.roll_rad)])
+
+
+def _shift(before: Glimpse, after: Glimpse) -> FloatArray:
+    """Of the logarithms of the skin's red, green and blue."""
+    return np.asarray(np.log((after.colours[0, :3] + 4) / (before.colours[0, :3] + 4)))
 
 
 class Follower:
@@ -85,7 +91,10 @@ class Follower:
                 self._colours.join(glimpse.colours, keyframe.first.colours)
                 self._head.join(_head(glimpse.place), _head(face.place))
                 return self._sighting(t, keyframe, keyframe.first, glimpse.frame_change, Flag.NONE)
-            if t - self._keyframe.t < _UNCONFIRMED_S:
+            if (
+                t - self._keyframe.t < _UNCONFIRMED_S
+                and np.abs(_shift(self._keyframe.first, glimpse)).max() < _SAME_SKIN
+            ):
                 self._due_s = t + _SEARCH_EVERY_S
                 return self._sighting(t, self._keyframe, glimpse, glimpse.frame_change, Flag.NONE)
             self._latest = glimpse
@@ -134,8 +143,7 @@ class Follower:
     def _start(self, t: float, rgb: Image, face: Face, same_person: bool) -> Sighting:
         keyframe = self._lay(t, rgb, face)
         if same_person and self._latest is not None:
-            shift = np.log((keyframe.first.colours[0, :3] + 4) / (self._latest.colours[0, :3] + 4))
-            same_person = not np.ptp(shift) > _OTHER_SKIN
+            same_person = not np.ptp(_shift(self._latest, keyframe.first)) > _OTHER_SKIN
         self._colours.reset()
         self._head.reset()
         return self._sighting(t, keyframe, keyframe.first, math.nan, Flag.REDRAWN if same_person else Flag.NEW_FACE)

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.model.arrays import FloatArray, Image
 from engine.dsp import middle
+from engine.model.arrays import FloatArray, Image
 from engine.model.sample import FACE_REGIONS
 from engine.vision.opencv import cv2
 
@@ -135,4 +135,4 @@ def _flatness(level: FloatArray, face_width: float) -> FloatArray:
 
 def _centrality(shape: tuple[int, ...], centre: FloatArray, face_width: float) -> FloatArray:
     across, down = ((np.arange(count) - at) / face_width for count, at in zip(shape[1::-1], centre, strict=True))
-    return np.outer(*(np.exp(-((offset / _CENTRE_SPREAD) ** 2) / 2).astype(np.float32) for offset in (down, across)))
+    return np.asarray(np.outer(*(np.exp(-((way / _CENTRE_SPREAD) ** 2) / 2) for way in (down, across))), np.float32)

@@ -11,8 +11,8 @@ from engine.pulse.spectra import Band
 from engine.pulse.traces import RATE_HZ, Traces
 
 # A change between two frames of this many times the usual one is a step: of exposure, or a codec's key frame.
-# It must also be rare, since a video that repeats frames moves in steps alone.
-_STEP = 10.0
+# It must also be this many times all but the largest tenth, since a video that repeats frames moves in steps alone.
+_STEP, _RARE_STEP = 4.0, 2.2
 # Wall and head signals smaller than these are left alone. The heartbeat itself rocks the head by a thousandth of
 # its width, and explaining the pulse by that would cancel it.
 WALL_FLOOR = 3e-4
@@ -59,7 +59,7 @@ def changes_of(traces: Traces, band_bpm: Band) -> Changes:
     steps = np.diff(rows, prepend=rows[:, :1])
     size = np.abs(steps[:3]).sum(axis=0)
     usual, large = np.partition(size, ranks := [count // 2, count * 9 // 10])[ranks]
-    steps /= 1 + (size / max(_STEP * usual, _STEP / 3 * large, 1e-4)) ** 4
+    steps /= 1 + (size / max(_STEP * usual, _RARE_STEP * large, 1e-4)) ** 4
     # At least two seconds of padding keep the end of the signal from ringing into its start.
     length = 256 * ((count + int(2 * RATE_HZ)) // 256 + 1)
     passed = np.fft.irfft(np.fft.rfft(steps, length) * _response(length, band_bpm), length)[:, :count]

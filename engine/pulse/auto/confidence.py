@@ -10,16 +10,22 @@ from functools import cached_property
 
 import numpy as np
 
+from engine.dsp import phasors
 from engine.model.arrays import FloatArray
-from engine.pulse.auto.cleaning import WALL_FLOOR, Changes, tilt_gain
-from engine.pulse.auto.ridge import muted
-from engine.pulse.classic.estimators import Evidence
+from engine.pulse.auto import networks
+from engine.pulse.auto.cleaning import WALL_FLOOR, tilt_gain
+from engine.pulse.auto.counting import BLOCK_S
+from engine.pulse.auto.cues import BAND_BPM, Skin, muted
+from engine.pulse.auto.ridge import COUNTED_S, Ridge, follow_ridge, mean_rate_bpm
+from engine.pulse.auto.spectrogram import HOP_S
 from engine.pulse.spectra import power_spectrum
-from engine.pulse.traces import RATE_HZ, Traces
+from engine.pulse.traces import RATE_HZ
 
 TOLERANCE_BPM = 5.0
-# A logistic model over Referee.signs, fitted by benchmarks/calibration.py.
-WEIGHTS = np.array([3.51, 0.74, 2.17, 1.07, -0.87, 3.52, -1.09])
+JUDGED_S = 10.0
+# The gate is asked every second, so the log odds against noise must be more than noise reaches in many hours.
+# Somebody who breathes is known to have a pulse, and less will do to have found it.
+_BEYOND_CHANCE, _BEYOND_CHANCE_IF_ALIVE = 6.5, 1.5
 
 # Blood changes red and blue by these shares of green, with room for other cameras and lamps. Light changes all alike.
 _BLOOD_LEAST, _BLOOD_MOST = np.array([-0.05, 0.1]), np.array([0.7, 0.95])
@@ -40,87 +46,134 @@ def logistic(odds: float) -> float:
     return 0.5 + 0.5 * math.tanh(odds / 2)
 
 
+def _logit(chance: FloatArray) -> FloatArray:
+    return np.log((chance + 0.002) / (1.002 - chance))
+
+
 @dataclass(frozen=True, eq=False)
 class Referee:
-    """The `auto` pipeline's view of some traces, by which the rate of any pipeline is judged."""
+    """The `auto` pipeline's view of some skin, by which the rate of any pipeline is judged.
 
-    traces: Traces
-    changes: Changes
-    evidence: Evidence
+    `breathes` says that the person has been seen to.
+    """
+
+    skin: Skin
+    breathes: bool = False
+
+    @cached_property
+    def ridge(self) -> Ridge:
+        return follow_ridge(self.skin.cues, BAND_BPM)
 
     def confidence(self, rate_bpm: float, window_s: float) -> float:
         """That a pipeline's rate over this window is right: it must also agree with the referee's."""
-        miss_bpm = abs(rate_bpm - self.evidence.ridge.mean_rate_bpm(window_s))
+        miss_bpm = abs(rate_bpm - self.ridge.mean_rate_bpm(window_s))
         agreement = logistic(2.5 * (TOLERANCE_BPM - 1 - miss_bpm))
-        return (
-            logistic(float(WEIGHTS @ self.signs))
-            * self.believability
-            * self.evidence.ridge.harmonic.certainty
-            * agreement
-        )
+        right, no_noise = self.odds
+        beyond_chance = logistic(3 * (no_noise - (_BEYOND_CHANCE_IF_ALIVE if self.breathes else _BEYOND_CHANCE)))
+        return logistic(right) * beyond_chance * self.believability * agreement
+
+    @cached_property
+    def odds(self) -> FloatArray:
+        """The log odds that the ridge's rate is within 5 bpm, and that the ridge is more than noise."""
+        return np.asarray(networks.log_odds(self.signs, networks.weights()))
 
     @cached_property
     def signs(self) -> FloatArray:
-        """What speaks for and against the ridge, after a constant 1."""
-        shares = self._shares(self.evidence.signals[:: len(self.traces.regions)])
-        ridge, recent = self.evidence.ridge, slice(-int(10 * RATE_HZ), None)
-        certainty = np.clip(np.average(ridge.certainty[recent], weights=self._calm[recent]), 0.01, 0.99)
-        return np.array(
+        """What speaks for and against the rate of the last JUDGED_S."""
+        ridge, course, count = self.ridge, self.ridge.course, self.ridge.count
+        stretches, blocks, samples = (
+            slice(-round(JUDGED_S / step_s), None) for step_s in (HOP_S, BLOCK_S, 1 / RATE_HZ)
+        )
+        certainty, firmness, paced = course.certainty[stretches], count.firmness[blocks], course.rates_bpm[stretches]
+        rate_bpm = ridge.mean_rate_bpm(JUDGED_S)
+        shares = np.array([self._shares(slice(None)), self._shares(samples)])
+        spans_s = np.minimum(self.skin.traces.duration_s, [[COUNTED_S], [JUDGED_S]])
+        other_counts = (np.cumsum(ridge.rates_bpm) / 60 / RATE_HZ, ridge.phase)
+        return np.concatenate(
             [
-                1,
-                # How much of the green, and of all projections, is in step with the ridge.
-                np.log(shares[0] + 0.02),
-                np.log(shares.mean() + 0.01),
-                np.log(certainty / (1 - certainty)),
-                self._odd_colour,
-                # Bursts lower the three signs above by more than they harm the rate, which carries through them.
-                min(1 - self._calm[recent].mean() / self._calm.max(), 0.3),
-                # Noise can look like a rhythm for a few seconds.
-                10 / self.traces.duration_s,
+                # Whether there is a ridge, now and for how long, and whether it is this one.
+                np.arcsinh([course.presence[stretches].mean(), course.presence[-1]]),
+                np.arcsinh([course.support[-round(span_s / HOP_S) :].sum() for span_s in (3, 6, 10)]),
+                np.arcsinh(np.array([course.evidence.max(), course.evidence[0], course.evidence[stretches][0]]) / 10),
+                _logit(np.array([certainty.mean(), certainty.min(), certainty[-1], course.certainty.mean()])),
+                np.log1p([course.spread_bpm[stretches].mean(), paced.std(), np.abs(np.diff(paced)).max()]),
+                # Whether a beat may have slipped.
+                _logit(np.array([firmness.mean(), firmness.min(), firmness[-3:].mean(), count.firmness.mean()])),
+                np.log([0.5 + abs(mean_rate_bpm(other, JUDGED_S) - rate_bpm) for other in other_counts]),
+                # What is in step with it.
+                np.log(count.strengths + 0.03),
+                np.log(self._undertones + 0.01),
+                np.log(shares + 0.02).ravel(),
+                # Noise can keep step for a moment. This grows with the time for which it would have to.
+                np.arcsinh(-np.log(1.02 - np.minimum(shares, 1)) * spans_s / 4).ravel(),
+                [self._odd_colour, self._calm[samples].mean() / self._calm.max()],
+                np.log(
+                    [self._amplitude, self._leftover + _LEAST_PULSE, max(rate_bpm, 20), self.skin.traces.duration_s]
+                ),
+                [self.skin.cues.coloured, self.skin.cues.head.any()],
             ]
         )
 
     @cached_property
     def believability(self) -> float:
         """From 0 to 1: whether the rhythm is more than cleaning may have left behind, and not plainly miscoloured."""
-        ridge = self.evidence.ridge
-        gain = tilt_gain(float(ridge.rates_bpm.mean()) * ridge.harmonic.number)
-        amplitude = abs(self._along(self.changes.cleaned[0, 1])) / gain
-        large_enough = logistic(8 * math.log(amplitude / (_LEAST_PULSE + self._leftover(gain)) + 1e-9))
+        large_enough = logistic(8 * math.log(self._amplitude / (_LEAST_PULSE + self._leftover)))
         return large_enough * logistic(4 * (_MISCOLOURED - self._odd_colour))
 
-    def _leftover(self, gain: float) -> float:
+    @property
+    def _undertones(self) -> FloatArray:
+        """The wave's power at a half and a third of the rate, over that at the rate, of which it may be a harmonic."""
+        wave, phase = self.ridge.wave[-int(15 * RATE_HZ) :], self.ridge.phase[-int(15 * RATE_HZ) :]
+        power = np.abs(phasors(phase / _HARMONICS[:3]) @ wave) ** 2
+        return np.asarray(power[1:] / (power[0] + 1e-12))
+
+    def _counted(self, signals: FloatArray) -> FloatArray:
+        return signals[..., -len(self.ridge.wave) :]
+
+    @cached_property
+    def _cleaned(self) -> FloatArray:
+        return self._counted(self.skin.changes.cleaned[0, :3])
+
+    @cached_property
+    def _gain(self) -> float:
+        return tilt_gain(float(self.ridge.rates_bpm.mean()))
+
+    @cached_property
+    def _amplitude(self) -> float:
+        """The rhythm's share of the skin's green."""
+        return float(abs(self._along(self._cleaned[1]))) / self._gain + 1e-9
+
+    @cached_property
+    def _leftover(self) -> float:
         """The largest amplitude of green that light and motion may still account for after cleaning."""
-        ridge, causes = self.evidence.ridge, self.changes.causes
+        causes, explained = self._counted(self.skin.changes.causes), self._counted(self.skin.cues.foils[2])
         if not len(causes):
             return 0.0
         count = causes.shape[-1]
-        red, green, _ = self.changes.cleaned[0, :3]
-        explained = self.changes.skin[0, 1] - green
-        rates_bpm, spectrum = power_spectrum(explained, self.evidence.band_bpm)
+        red, green, _ = self._cleaned
+        rates_bpm, spectrum = power_spectrum(explained, BAND_BPM)
         removed = math.sqrt(2 * self._calm @ explained**2) / tilt_gain(rates_bpm[np.argmax(spectrum)])
         # What light leaves behind is as strong in red as in green, so a rhythm that plainly is not gets more credit.
         greener, error = self._measured(0.8 * green - red)
         share = _LEFT_BY_CLEANING * (1 - 0.6 * logistic(2 * (float(greener / error) - 3)))
         power = (causes**2).mean(axis=1) + 1
-        rhythmic = 2 * (np.abs(np.fft.rfft(causes, 2048)).max(axis=1) / count) ** 2 / power
-        tones = np.exp(-2j * np.pi * ridge.harmonic.phase_of(ridge.phase) / _HARMONICS)
-        amplitudes = 2 * np.abs(causes @ tones.T) / count
+        rhythmic = 2 * (np.abs(np.fft.rfft(causes[:, ::2], 1024)).max(axis=1) * 2 / count) ** 2 / power
+        tones = phasors(self.ridge.phase / _HARMONICS)
+        amplitudes = 2 * np.abs(causes.astype(np.complex64) @ tones.T) / count
         in_step = amplitudes**2 / 2 / power[:, None]
-        on_wall = (amplitudes * in_step)[: len(self.traces.wall), 0].max(initial=0) * WALL_FLOOR / gain
+        on_wall = (amplitudes * in_step)[: len(self.skin.traces.wall), 0].max(initial=0) * WALL_FLOOR / self._gain
         anywhere = max(share * removed, _LEFT_BY_RHYTHM * rhythmic.max())
         return float(max(anywhere, in_step.max() * max(_LEFT_IN_STEP, _LEFT_BY_CLEANING_IN_STEP * removed), on_wall))
 
     @cached_property
     def _calm(self) -> FloatArray:
         """Weights over time that sum to 1 and are low in bursts."""
-        calm = muted(self.changes.cleaned[0, :3])[1].mean(axis=0).astype(float)
+        calm = muted(self._cleaned)[1].mean(axis=0).astype(float)
         return np.asarray(calm / calm.sum())
 
     @cached_property
     def _carrier(self) -> FloatArray:
-        ridge = self.evidence.ridge
-        return np.asarray(2 * np.cos(2 * np.pi * ridge.harmonic.phase_of(ridge.phase)) * self._calm)
+        return np.asarray(2 * np.cos(2 * np.pi * self.ridge.phase) * self._calm)
 
     def _along(self, signals: FloatArray) -> FloatArray:
         """The amplitude of what is in step with the pulse."""
@@ -130,18 +183,20 @@ class Referee:
         """That amplitude and its standard error. The band holds about 1.5 independent amplitudes a second."""
         amplitude = self._along(signals)
         noise = np.maximum(signals**2 @ self._calm - amplitude**2 / 2, 1e-14)
-        return amplitude, np.sqrt(noise / (1.5 * self.traces.duration_s))
+        return amplitude, np.sqrt(noise / (1.5 * len(self._calm) / RATE_HZ))
 
-    def _shares(self, signals: FloatArray) -> FloatArray:
-        """How much of each signal's power is in step with the pulse."""
-        return np.asarray(np.maximum(self._along(signals), 0) ** 2 / 2 / (signals**2 @ self._calm + 1e-30))
+    def _shares(self, span: slice) -> FloatArray:
+        """How much of each projection's power is in step with the pulse."""
+        signals, calm = self._counted(self.skin.cues.pulse)[:, span], self._calm[span]
+        along = np.maximum(signals @ self._carrier[span], 0)
+        return np.asarray(along**2 / 2 / (signals**2 @ calm * calm.sum() + 1e-30))
 
     @cached_property
     def _odd_colour(self) -> float:
         """How many standard errors the rhythm's red or blue lies from any that blood could have."""
-        if self.traces.grey:
+        if not self.skin.cues.coloured:
             return 0.0
-        red, green, blue = self.changes.cleaned[0, :3]
+        red, green, blue = self._cleaned
         others, amplitude = np.stack([red, blue]), abs(self._along(green)) + 1e-15
         nearest = np.clip(self._along(others) / amplitude, _BLOOD_LEAST, _BLOOD_MOST)
         miss, error = self._measured(others - nearest[:, None] * green)

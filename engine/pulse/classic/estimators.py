@@ -1,7 +1,7 @@
 """Estimators: each turns pulse signals into a rate."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from statistics import median
 
@@ -9,23 +9,27 @@ import numpy as np
 
 from engine.dsp import peak_position, standardised
 from engine.model.arrays import FloatArray
-from engine.pulse.auto.ridge import Ridge, follow_ridge
+from engine.pulse.auto.ridge import Ridge
 from engine.pulse.spectra import Band, peak_rate_bpm, power_spectrum
 from engine.pulse.traces import RATE_HZ
 
 
 @dataclass(frozen=True, eq=False)
 class Evidence:
-    """Filtered signals (signals, time) with their weights, and the band and window to find a rate in."""
+    """Filtered signals (signals, time) with their weights, and the band and window to find a rate in.
+
+    `follow` gives their ridge. It is called once at most.
+    """
 
     signals: FloatArray
     weights: FloatArray
     band_bpm: Band
     window_s: float
+    follow: Callable[[], Ridge]
 
     @cached_property
     def ridge(self) -> Ridge:
-        return follow_ridge(self.signals, self.weights, self.band_bpm)
+        return self.follow()
 
     @cached_property
     def wave(self) -> FloatArray:
@@ -39,7 +43,7 @@ class Evidence:
 
     def mixed(self) -> "Evidence":
         """With the one signal in which the ridge is clearest, for the spectrum and scores that are shown."""
-        return replace(self, signals=self.ridge.wave[None], weights=np.ones(1))
+        return Evidence(self.ridge.wave[None], np.ones(1), self.band_bpm, self.window_s, lambda: self.ridge)
 
     def support(self, rate_bpm: float) -> float:
         """The share of the spectrum's power within 6 bpm of a rate."""

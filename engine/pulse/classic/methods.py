@@ -134,10 +134,11 @@ def auto(colours: FloatArray) -> FloatArray:
     """Several projections, for the weighting and the estimator to fuse.
 
     Codecs keep brightness better than colour, so green often survives where POS does not; motion is the reverse.
+    A little red and blue beside the green lowers a sensor's noise.
     """
     relative = _relative(colours)
     r, g, b = relative
-    return np.stack([g, g - r, _pos(r, g, b), _pbv(relative)])
+    return np.stack([0.8 * g + 0.1 * (r + b), g - r, _pos(r, g, b), _pbv(relative)])
 
 
 METHODS: dict[str, Callable[[FloatArray], FloatArray]] = {

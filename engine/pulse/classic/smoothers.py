@@ -3,9 +3,8 @@
 from collections.abc import Callable, Sequence
 from statistics import fmean, median
 
-from engine.pulse.auto.ridge import USUAL_BPM
-
 RATES_REMEMBERED = 5
+_USUAL_BPM = 85.0
 
 
 def toward_usual(rates_bpm: Sequence[float], confidence: float) -> float:
@@ -14,7 +13,7 @@ def toward_usual(rates_bpm: Sequence[float], confidence: float) -> float:
     The ridge of mere noise lies anywhere in the band, and hearts do not.
     """
     belief = min(2 * confidence, 1.0)
-    return float(rates_bpm[-1] ** belief * USUAL_BPM ** (1 - belief))
+    return float(rates_bpm[-1] ** belief * _USUAL_BPM ** (1 - belief))
 
 
 def checked_against_history(rates_bpm: Sequence[float], confidence: float) -> float:
@@ -24,9 +23,9 @@ def checked_against_history(rates_bpm: Sequence[float], confidence: float) -> fl
 
 
 SMOOTHERS: dict[str, Callable[[Sequence[float], float], float]] = {
-    "prior": toward_usual,
     "none": lambda rates_bpm, _: rates_bpm[-1],
     "mean": lambda rates_bpm, _: fmean(rates_bpm),
     "median": lambda rates_bpm, _: median(rates_bpm),
     "history": checked_against_history,
+    "prior": toward_usual,
 }

@@ -151,6 +151,29 @@ def test_a_rate_that_could_be_an_alias_is_withheld():
     assert aliased[-1].status == "low_frame_rate"
 
 
+def test_a_withheld_guess_is_the_tracked_rate_unless_the_prior_is_asked_for():
+    white = skin_samples(140, seconds=12, tint=np.ones(3), strength=0.005)
+    plain, drawn = (monitored(white, settings)[-1] for settings in (Settings(), Settings(smoother="prior")))
+    assert (plain.hr_bpm, plain.hr_guess_bpm) == (None, pytest.approx(140, abs=2))
+    assert drawn.hr_guess_bpm == pytest.approx(85, abs=5)
+
+
+def test_a_faint_pulse_is_shown_once_the_evidence_has_added_up():
+    readings = monitored(skin_samples(88, seconds=50, strength=0.0004, noise=0.4, seed=1))
+    assert {reading.hr_bpm for reading in readings[:8]} == {None}
+    assert [reading.hr_bpm for reading in readings[-5:]] == pytest.approx([88] * 5, abs=5)
+
+
+@pytest.mark.parametrize(("slope", "fps"), [(0, 30), (1, 15), (2, 30)])
+def test_noise_shows_no_rate(slope, fps):
+    """benchmarks/noise.py does this for ten hours."""
+    for seed in range(4):
+        spectrum = np.fft.rfft(np.random.default_rng(seed).normal(size=(4, 30 * fps)))
+        noise = np.fft.irfft(spectrum * np.maximum(np.fft.rfftfreq(30 * fps, 1 / fps), 0.05) ** (-slope / 2))
+        rows = [dict(zip(("skin_r", "skin_g", "skin_b", "skin_v"), row, strict=True)) for row in 130 + noise.T / 5]
+        assert {r.hr_bpm for r in monitored(Sample.of(frame / fps, row) for frame, row in enumerate(rows))} == {None}
+
+
 SETTINGS = st.builds(Settings, **{name: st.sampled_from(list(choices)) for name, choices in CHOICES.items()})
 
 

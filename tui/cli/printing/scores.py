@@ -61,6 +61,6 @@ def _table(rows: list[Row], vital: Vital) -> Iterator[str]:
     yield ""
     yield f"{max(row.score.seconds for row in rows)} seconds scored; errors in {UNITS[vital]}."
     tolerance = TOLERANCE_BPM[vital]
-    yield f"Right: shown and within {tolerance:g}. Wrong: shown and not. Wild: seconds shown over {2 * tolerance:g} off."
+    yield f"Right: shown and within {tolerance:g}. Wrong: shown and not. Wild: seconds over {2 * tolerance:g} off."
     yield f"MAE, RMSE, MAPE and r judge every second's guess (none counts as {NO_GUESS_ERROR_BPM:g} off)."
     yield "The last two columns judge only the rates that were shown."

@@ -1,0 +1,118 @@
+"""Random scenes for the real vision: simulated people, photographs of them, and photographs of real ones."""
+
+import io
+from collections.abc import Iterable, Iterator
+from contextlib import closing
+from dataclasses import replace
+from fractions import Fraction
+from itertools import islice
+from pathlib import Path
+
+import av
+import numpy as np
+from numpy.random import Generator
+
+from engine.model.frame import Frame
+from engine.model.sample import Series
+from engine.settings import Settings
+from engine.simulator.actor import shaken
+from engine.simulator.scene import FACES, Person, Scene, Swing
+from engine.simulator.source import SimulatedSource
+from engine.sources import open_recording
+from engine.vision.opencv import cv2
+from engine.vision.sampler import Sampler
+from training.clip import NO_BEATS, NO_REFERENCE, Clip, series_of
+
+_SECONDS = 26
+
+
+def _swing(random: Generator, chance: float, least: float, most: float, slowest: float = 42) -> Swing:
+    if random.random() > chance:
+        return Swing()
+    size, per_min = np.exp(random.uniform(np.log([least, slowest]), np.log([most, 170])))
+    return Swing(size, per_min)
+
+
+def _room(random: Generator, person: Person | None) -> Scene:
+    tint = np.clip(1 + random.normal(0, random.choice([0, 0.1, 0.3]), 3), 0.2, 1.5)
+    steps = [(t, random.uniform(0.85, 1.15)) for t in np.sort(random.uniform(0, _SECONDS, random.choice([0, 0, 6])))]
+    return Scene(
+        person,
+        duration_s=_SECONDS,
+        width=400,
+        height=300,
+        fps=random.choice([8, 12, 15, 15, 15, 20, 30, 30]),
+        jitter=random.choice([0, 0, 0.2]),
+        light=random.choice([1, 1, 0.5, 0.2]),
+        exposure_steps=tuple(steps),
+        flicker=_swing(random, 0.35, 0.001, 0.02),
+        flicker_tint=(tint[0], tint[1], tint[2]),
+        read_noise=random.choice([0.5, 1, 1, 3]),
+        shake=_swing(random, 0.3, 0.2, 3, slowest=10),
+        seed=int(random.integers(2**31)),
+    )
+
+
+def _compressed(frames: Iterable[Frame], scene: Scene, random: Generator) -> Iterator[Frame]:
+    file, tick_s = io.BytesIO(), Fraction(1, 1000)
+    options = {"crf": str(random.integers(10, 25)), "g": str(random.choice([12, 15, 25, 30, 60, 250])), "threads": "1"}
+    with av.open(file, "w", "matroska") as container:
+        preset = random.choice(["ultrafast", "veryfast"])
+        stream = container.add_stream("libx264", round(scene.fps), options | {"preset": str(preset)})
+        stream.width, stream.height, stream.codec_context.time_base = scene.width, scene.height, tick_s
+        for frame in frames:
+            picture = av.VideoFrame.from_ndarray(frame.rgb, "rgb24")
+            picture.pts, picture.time_base = round(frame.t / tick_s), tick_s
+            container.mux(stream.encode(picture))
+        container.mux(stream.encode())
+    file.seek(0)
+    with av.open(file) as container:
+        for picture in container.decode(video=0):
+            yield Frame(picture.time, lambda picture=picture: picture.to_ndarray(format="rgb24"))
+
+
+def _seen(frames: Iterable[Frame], scene: Scene, random: Generator) -> Series:
+    frames = _compressed(frames, scene, random) if random.random() < 0.5 else frames
+    with closing(Sampler(Settings(), print)) as sampler:
+        return series_of(sample for frame in frames if (sample := sampler.measure(frame)) is not None)
+
+
+def simulated(random: Generator, alive: bool) -> Clip:
+    person = Person(
+        face=str(random.choice(FACES)),
+        size=random.uniform(0.2, 0.4),
+        y=0.41,
+        skin_tone=random.choice([0, random.random()]),
+        hr_bpm=np.exp(random.uniform(np.log(42), np.log(205))),
+        hr_swing=Swing(random.uniform(0, 4), random.uniform(0.5, 3)),
+        pulse_strength=random.uniform(0.001, 0.006),
+        harmonic=random.choice([0.3, random.random()]),
+        nod=_swing(random, 0.25, 0.2, 5),
+        shake=_swing(random, 0.0 if alive else 0.3, 0.1, 3, slowest=10),
+        sway_px=random.choice([0, 0.5, 3]),
+    )
+    scene = _room(random, person if alive else replace(person, hr_bpm=0, rr_bpm=0, hr_swing=Swing()))
+    source = SimulatedSource(scene)
+    beats_s = source.beats_s(-2, _SECONDS + 2) if alive else NO_BEATS
+    return Clip("scene" if alive else "photograph", "", _seen(source, scene, random), beats_s, NO_REFERENCE)
+
+
+def photographed(random: Generator, video: Path, person: str) -> Clip:
+    """One frame of a real video, filmed as a photograph would be."""
+    scene = _room(random, None)
+    with closing(open_recording(video, print)) as source:
+        frame = next(islice(source, int(random.integers(100)), None))
+        still = cv2.resize(frame.rgb.astype(np.float32), (scene.width, scene.height), interpolation=cv2.INTER_AREA)
+    grain = random.normal(0, scene.read_noise, (2 * scene.height, scene.width, 3)).astype(np.float32)
+    times = np.arange(0, _SECONDS, 1 / scene.fps)
+    drift = cv2.GaussianBlur(random.normal(size=(len(times), 2)), (1, 0), 0, sigmaY=scene.fps * random.uniform(0.1, 1))
+    drift *= random.choice([0, 0.3, 3]) / drift.std()
+
+    def frames() -> Iterator[Frame]:
+        for t, shift, top in zip(times, drift, random.integers(scene.height, size=len(times)), strict=True):
+            view = np.column_stack([np.eye(2), shift + shaken(scene.shake, t)])
+            rgb = cv2.warpAffine(still, view, (scene.width, scene.height), borderMode=cv2.BORDER_REPLICATE)
+            rgb = cv2.transform(rgb, np.diag(scene.light * (1 + scene.flicker.at(t) * np.array(scene.flicker_tint))))
+            yield Frame(t, cv2.add(rgb, grain[top : top + scene.height], dtype=cv2.CV_8U).copy)
+
+    return Clip("photograph", person, _seen(frames(), scene, random), NO_BEATS, NO_REFERENCE)
