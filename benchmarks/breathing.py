@@ -1,18 +1,21 @@
-"""Breathing error on simulated people who breathe as the six patients in a folder of BIDMC waves did.
+"""Breathing on simulated people who breathe as the six patients in a folder of BIDMC waves did, in several places.
 
 Frames go through the real vision and monitor. Every second from the 30th on is scored.
 """
 
 import argparse
+import os
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import closing
 from dataclasses import replace
-from itertools import cycle
 from pathlib import Path
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import numpy as np
 
 from engine.analysis import measured
+from engine.evaluation.metrics import TOLERANCE_BPM, Second, score
 from engine.model.reading import Reading
 from engine.native_log import native_noise_diverted
 from engine.settings import Settings
@@ -20,44 +23,38 @@ from engine.simulator.scene import FACES, Person, Recording, Scene
 from engine.simulator.source import RR_SPAN_S, SimulatedSource
 from engine.vision.sampler import Sampler
 
-RATES_BPM = ((6, 15, 30), (8, 20, 40), (11, 25, 35))
-TRAVELS_PX = (0.3, 0.6, 1.0, 0.45)
+CASES = ("still", "sway and shifts", "lying", "close", "far, night vision", "turned away", "blanket")
+RATES_BPM = (8, 11, 15, 20, 25, 35)
 
 
-def scenes(folder: Path, seed: int) -> dict[str, list[Scene]]:
-    records = [path for path in sorted(folder.glob("*.csv")) if not path.name.endswith(".breaths.csv")]
-    random = np.random.default_rng(seed)
-    still, moving = [], []
-    looks = zip(cycle(TRAVELS_PX), cycle(random.permutation(FACES).repeat(2).tolist()))
-    for path, rates_bpm in zip(records, cycle(RATES_BPM)):
-        own_bpm = 60 / np.diff(np.loadtxt(path.with_suffix(".breaths.csv"), skiprows=1)).mean()
-        for rate_bpm in rates_bpm:
-            travel_px, face = next(looks)
-            person = Person(face, recording=Recording(path, rate_bpm / own_bpm, 1), breath_px=travel_px)
-            shifts = tuple((start + random.uniform(0, 15), *random.uniform(-6, 6, 2)) for start in (10, 35))
-            scene = Scene(person, duration_s=60, width=320, height=240, fps=12, seed=int(random.integers(2**31)))
-            still.append(scene)
-            moving.append(replace(scene, person=replace(person, sway_px=2, shifts=shifts)))
-    return {"still": still, "sway and shifts": moving}
+def scene_of(case: str, path: Path, rate_bpm: float, random: np.random.Generator) -> Scene:
+    own_bpm = 60 / np.diff(np.loadtxt(path.with_suffix(".breaths.csv"), skiprows=1)).mean()
+    waves = Recording(path, rate_bpm / own_bpm, 1)
+    person = Person(str(random.choice(FACES)), recording=waves, breath_px=random.uniform(0.3, 1))
+    shifts = tuple((start + random.uniform(0, 15), *random.uniform(-6, 6, 2)) for start in (10, 35))
+    of_person, of_scene = {
+        "sway and shifts": ({"sway_px": 2, "shifts": shifts}, {}),
+        "lying": ({}, {"roll_deg": random.choice([45, 90, 180, 270])}),
+        "close": ({"size": 0.45, "y": 0.48}, {}),
+        "far, night vision": ({"size": 0.052, "y": 0.75}, {"width": 640, "height": 480, "night_vision": True}),
+        "turned away": ({"averted": ((25, 45),)}, {}),
+        "blanket": ({"blanket": True}, {"night_vision": True}),
+    }.get(case, ({}, {}))
+    camera = {"duration_s": 60, "width": 320, "height": 240, "fps": 10, "seed": int(random.integers(2**31))}
+    return Scene(replace(person, **of_person), **camera | of_scene)
 
 
-def seconds_of(scene: Scene) -> list[tuple[float, bool, float]]:
-    """For each second the guess's error, whether it was shown, and its confidence."""
-    source = SimulatedSource(scene)
-    with native_noise_diverted(), closing(Sampler(Settings(), print)) as sampler:
-        records = measured(filter(None, map(sampler.measure, source)), Settings())
+def seconds_of(scene: Scene) -> list[Second]:
+    source, settings = SimulatedSource(scene), Settings(chest_search=scene.person.blanket)
+    with native_noise_diverted(), closing(Sampler(settings, lambda _: None)) as sampler:
+        records = measured(filter(None, map(sampler.measure, source)), settings)
         readings = [record for record in records if isinstance(record, Reading) and record.t >= RR_SPAN_S]
-    return [
-        (abs(reading.rr_guess_bpm - truth) if reading.rr_guess_bpm else 30, bool(reading.rr_bpm), reading.rr_confidence)
-        for reading in readings
-        if (truth := source.truth(reading.t).rr_bpm)
-    ]
+    return [Second(truth, r.rr_guess_bpm, r.rr_bpm) for r in readings if (truth := source.truth(r.t).rr_bpm)]
 
 
-def summary(seconds: np.ndarray) -> str:
-    errors, shown = seconds[:, 0], seconds[:, 1] > 0
-    close = f"error {errors[shown].mean():.2f}  close {np.mean(errors[shown] <= 2):.1%}" if shown.any() else ""
-    return f"all {errors.mean():.2f}  shown {shown.mean():.0%}  {close}"
+def summary(seconds: list[Second]) -> str:
+    result = score(seconds, TOLERANCE_BPM["rr"])
+    return f"{result.right:.0%} {result.wrong:.1%}"
 
 
 def main() -> None:
@@ -68,20 +65,14 @@ def main() -> None:
     given = parser.parse_args()
     if not given.data.is_dir():
         parser.error(f"{given.data} is no folder")
-    everything = []
+    records, random = sorted(given.data.glob("record??.csv")), np.random.default_rng(given.seed)
+    print("right and wrong: of all, then of", *(path.stem for path in records))
     with ProcessPoolExecutor(given.jobs) as pool:
-        for name, group in scenes(given.data, given.seed).items():
-            scored = [np.array(seconds) for seconds in pool.map(seconds_of, group)]
-            print(f"{name}: {summary(np.vstack(scored))}")
-            for index in range(0, len(group), len(RATES_BPM[0])):
-                record = group[index].person.recording.path.stem
-                print(f"  {record}: {summary(np.vstack(scored[index : index + len(RATES_BPM[0])]))}")
-            everything += scored
-    errors, _, confidences = np.vstack(everything).T
-    for low, high in ((0, 0.5), (0.5, 0.8), (0.8, 0.95), (0.95, 1.01)):
-        if (within := (low <= confidences) & (confidences < high)).any():
-            right = np.mean(errors[within] <= 2)
-            print(f"confidence {low} to {min(high, 1)}: {within.sum()} s, {right:.0%} within 2 a minute")
+        for case in CASES:
+            pairs = zip(records, random.permutation(RATES_BPM), strict=True)
+            scored = list(pool.map(seconds_of, [scene_of(case, *pair, random) for pair in pairs]))
+            together = [second for seconds in scored for second in seconds]
+            print(f"{case}: {summary(together)}", *map(summary, scored), sep=" | ", flush=True)
 
 
 if __name__ == "__main__":

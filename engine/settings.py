@@ -38,6 +38,7 @@ class Settings:
     """The defaults are the `auto` pipeline. Raises SettingsError for a value that is no choice.
 
     The `box` region reads `skin_box`. `window_s` is the span of pulse that one heart rate describes.
+    `chest_search` looks for breathing in the whole picture, unless there is a `chest_box`.
     """
 
     method: str = Stages.method
@@ -53,11 +54,14 @@ class Settings:
     breath_estimator: str = "track"
     skin_box: Box | None = None
     chest_box: Box | None = None
+    chest_search: bool = False
 
     def __post_init__(self) -> None:
         for name, choices in CHOICES.items():
             if getattr(self, name) not in tuple(choices):
                 raise SettingsError(f"{name} {getattr(self, name)!r} is not one of {', '.join(map(str, choices))}")
+        if not isinstance(self.chest_search, bool):
+            raise SettingsError(f"chest_search {self.chest_search!r} is neither True nor False")
         low, high = self.band_bpm
         if not BAND_LIMITS_BPM[0] <= low <= high - 20 <= BAND_LIMITS_BPM[1] - 20:
             raise SettingsError(
@@ -68,7 +72,7 @@ class Settings:
     @property
     def preset(self) -> str:
         """The name of the preset that these settings equal, boxes aside, or `custom`."""
-        plain = replace(self, skin_box=None, chest_box=None)
+        plain = replace(self, skin_box=None, chest_box=None, chest_search=False)
         return next((name for name, row in PRESETS.items() if row == plain), "custom")
 
     @property
@@ -76,12 +80,22 @@ class Settings:
         """The choices that concern the heart."""
         return Stages(**{entry.name: getattr(self, entry.name) for entry in fields(Stages)})
 
+    @property
+    def places(self) -> dict[str, Any]:
+        """The choices of where to look, which only pictures can follow."""
+        return {"skin_box": self.skin_box, "chest_box": self.chest_box, "chest_search": self.chest_search}
+
+    @property
+    def needs_nobody(self) -> bool:
+        """Whether breathing is read from a part of the picture, whoever is or is not recognised in it."""
+        return self.chest_search if self.chest_box is None else not self.chest_box.follows
+
     def with_preset(self, name: str) -> "Settings":
         """A preset's choices, keeping the boxes that were placed, and the skin box in use if it is."""
         if name not in PRESETS:
             raise SettingsError(f"preset {name!r} is not one of {', '.join(PRESETS)}")
         roi = "box" if self.roi == "box" else PRESETS[name].roi
-        return replace(PRESETS[name], roi=roi, skin_box=self.skin_box, chest_box=self.chest_box)
+        return replace(PRESETS[name], roi=roi, **self.places)
 
     def require_place_of_box(self) -> None:
         """For pictures. A log's samples hold their box already, so there `roi="box"` alone will do."""

@@ -18,11 +18,14 @@ def samples_of(scene: Scene, settings: Settings = PRESETS["auto"]) -> list[Sampl
     return samples_in(SimulatedSource(scene), settings)
 
 
-def samples_in(frames: Iterable[Frame], settings: Settings = PRESETS["auto"]) -> list[Sample]:
+def samples_in(frames: Iterable[Frame], settings: Settings = PRESETS["auto"], allow: str = "\0") -> list[Sample]:
+    """Any notice fails, except one that holds the word to `allow`."""
     notices: list[str] = []
     with closing(Sampler(settings, notices.append)) as sampler:
         samples = [sample for frame in frames if (sample := sampler.measure(frame)) is not None]
-    assert not notices, "vision fell back from the tracker that was asked for, or saw no colour"
+    assert all(allow in notice for notice in notices), (
+        "vision fell back from the tracker that was asked for, or saw no colour"
+    )
     return samples
 
 

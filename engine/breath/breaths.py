@@ -12,7 +12,7 @@ import numpy as np
 
 from engine.breath.bands import Band, band_passed, strong_rates_bpm, wave_of
 from engine.breath.forms import Form
-from engine.breath.motion import RATE_HZ, known, quantile
+from engine.breath.motion import RATE_HZ, known, quantile, smoothed
 from engine.model.arrays import FloatArray
 
 SPAN_S = 30.0
@@ -22,6 +22,11 @@ _SPAN = round(SPAN_S * RATE_HZ)
 _WIDE, _NARROW = (0.5, 3.0), (0.7, 1.6)
 # A swing is a breath from this share of the upper quartile of all swings.
 _SWING_SHARE = 0.3
+# Small breaths between deep ones show only in a band that reaches this many times the rate. Each lies this many usual
+# lengths from the deep ones. In more than this share of the gaps, they are some other rhythm.
+_SMALL_UP_TO, _SMALL_APART, _SMALL_MOST = 4.0, 0.3, 0.3
+# It swings by the first share of their depth, and stays below their crests by the second.
+_SMALL_SWING, _SMALL_BELOW = 0.16, 0.1
 _BESIDE_CUT_BREATHS = 0.1
 _ODD_LENGTH = math.log(1.4)
 # One breath cannot show how uneven they are, so it counts as this.
@@ -87,6 +92,19 @@ def _crests(wave: FloatArray, smallest: float) -> FloatArray:
     return np.asarray(np.add.reduceat(humps * breaths, starts) / np.add.reduceat(humps, starts))
 
 
+def _small_breaths(t: FloatArray, form: Form, marks_s: FloatArray, usual_s: float) -> FloatArray:
+    """The times of those that lie between the marks."""
+    wave = wave_of(form.velocity, (_WIDE[0] * 60 / usual_s, _SMALL_UP_TO * 60 / usual_s))
+    deep = np.ptp(wave[-_SPAN:])
+    found_s = t[0] + _crests(wave, max(form.smallest, _SMALL_SWING * deep)) / RATE_HZ
+    found_s = found_s[(found_s > marks_s[0]) & (found_s < marks_s[-1])]
+    small_s = found_s[np.abs(found_s[:, None] - marks_s).min(axis=1) > _SMALL_APART * usual_s]
+    level, after = np.cumsum(smoothed(form.velocity)), marks_s.searchsorted(small_s)
+    crests = np.interp(marks_s, t, level)
+    small_s = small_s[(crests[after - 1] + crests[after]) / 2 - np.interp(small_s, t, level) > _SMALL_BELOW * deep]
+    return np.asarray(small_s if len(small_s) <= _SMALL_MOST * (len(marks_s) - 1) else [], float)
+
+
 def _likeness(t: FloatArray, velocity: FloatArray, marks_s: FloatArray, start_s: float) -> tuple[float, float]:
     """Correlation of the velocity with itself one breath earlier, and the number of breaths that it rests on.
 
@@ -133,11 +151,15 @@ def find_breaths(t: FloatArray, form: Form, band: Band) -> Breaths:
     margin = round(_BESIDE_CUT_BREATHS * usual_s * RATE_HZ)
     clear = cut.take(crests[counted + 1] + margin, mode="clip") == cut.take(crests[counted] - margin, mode="clip")
     counted = counted[clear] if clear.sum() >= 2 else counted
-    counted_s = lengths_s[counted if len(counted) >= 2 else whole[-2:]]
-    breaths = replace(breaths, rate_bpm=60 / float(counted_s.mean()))
+    counted = counted if len(counted) >= 2 else whole[-2:]
+    counted_s, small_s = lengths_s[counted], _small_breaths(t, form, marks_s, usual_s)
+    count = len(counted) + np.isin(marks_s.searchsorted(small_s) - 1, counted).sum()
+    breaths = replace(breaths, rate_bpm=float(60 * count / counted_s.sum()), marks_s=np.union1d(marks_s, small_s))
     if t[-1] - marks_s[whole[-1] + 1] > max(_STALE_S, _STALE_BREATHS * usual_s):
         return breaths
     start_s = max(t[-1] - max(SPAN_S, _COMPARED_BREATHS * usual_s), marks_s[first] - usual_s)
-    likeness, compared = _likeness(t, form.velocity, marks_s[first:], start_s)
+    # A gap with a small breath in it is rightly unlike its neighbours.
+    plain = np.where(np.isin(marks_s.searchsorted(t), marks_s.searchsorted(small_s)), np.nan, form.velocity)
+    likeness, compared = _likeness(t, plain, marks_s[first:], start_s)
     unevenness = math.sqrt(np.log(counted_s).var() + _UNKNOWN_UNEVENNESS**2 / len(counted_s))
     return replace(breaths, likeness=likeness, compared=compared, unevenness=unevenness)

@@ -136,9 +136,10 @@ def could_be_a_picture(motion: Motion) -> bool:
     """Whether the whole view moves as one; or, with no pulse, the shoulders rest or move as one with the head."""
     if _is_all_camera(motion.shoulders, motion["flow_wall"]):
         return True
-    if len(motion.pulse.t) or not motion.measured("head_y"):
+    if len(motion.pulse.t) or not (motion.measured("head_y") or motion.measured("flow_head")):
         return False
     if _at_rest(motion.shoulders):
         return True
-    size, correlation = _paired(motion.shoulders, -motion["head_y"])
+    rise = motion["flow_head"] if motion.measured("flow_head") else -motion["head_y"]
+    size, correlation = _paired(motion.shoulders, rise)
     return correlation > 0.9 and 0.7 < size < 1.4

@@ -27,6 +27,12 @@ _BURST_MARGIN = np.ones(5)
 _HALF_SECOND = np.hanning(7)[1:-1] / np.hanning(7).sum()
 
 
+def is_followed(series: Series, now_s: float) -> bool:
+    """Whether a chest is being measured, with or without a face."""
+    lately = series.since(now_s - _LONGEST_GAP_S)
+    return bool(np.isfinite(lately["flow_left"]).any() or np.isfinite(lately["flow_right"]).any())
+
+
 def known(velocity: FloatArray) -> FloatArray:
     """Standing still where it is NaN."""
     return np.where(np.isnan(velocity), 0.0, velocity)
@@ -75,7 +81,7 @@ class Motion:
 
     def __init__(self, series: Series, now_s: float, pulse: Wave) -> None:
         self.pulse = pulse
-        self._series = series
+        self._series = series = series.upright()
         self._layouts = np.cumsum(series.flags & Flag.REDRAWN.value)
         self._edges = np.arange(math.ceil(series.t[0] * RATE_HZ) - 2, math.floor(now_s * RATE_HZ) + 1) / RATE_HZ
         self.t = self._edges[2:]
@@ -100,11 +106,15 @@ class Motion:
 
     @cached_property
     def restless(self) -> bool:
-        """Whether the head has lately moved far more than breathing moves it."""
+        """Whether the head has lately moved far more than breathing moves it, and not with the camera."""
         lately = self._series.since(self.t[-1] - _SLOWEST_BREATH_S)
         seen = np.isfinite(lately["head_size"])
         spread = np.hypot(lately["head_x"][seen].std(), lately["head_y"][seen].std()) if seen.any() else 0
-        return bool(seen.any() and spread > _RESTLESS_WIDTHS * lately["head_size"][seen].mean())
+        return bool(
+            seen.any()
+            and not (lately.flags & Flag.STEADIED).any()
+            and spread > _RESTLESS_WIDTHS * lately["head_size"][seen].mean()
+        )
 
     def velocity_of(self, t: FloatArray, values: FloatArray) -> FloatArray:
         """For a signal that is no column; NaN outside its own times."""

@@ -11,6 +11,7 @@ from engine.model.arrays import FloatArray, IntArray
 FACE_REGIONS = ("skin", "forehead", "left_cheek", "right_cheek", "nose")
 REGIONS = (*FACE_REGIONS, "box")
 TIME_DECIMALS = 4
+_ROLL_SAMPLES = 300
 
 # Every value of a sample, in order, with the decimals that are kept of it. NaN means not measured.
 COLUMNS: dict[str, int] = {
@@ -37,6 +38,8 @@ COLUMNS: dict[str, int] = {
     "flow_wall": 3,
     # 0.4 R + 0.6 G - 0.2 B in the chest box.
     "chest": 3,
+    # Summed rise of the head while no face is seen, or the picture is steadied.
+    "flow_head": 3,
 }
 INDEX = {name: index for index, name in enumerate(COLUMNS)}
 _SCALE = 10.0 ** np.array(list(COLUMNS.values()))
@@ -51,6 +54,9 @@ class Flag(IntFlag):
     SOURCE_LOST = 4
     GREY = 8  # The picture has no colour.
     DARK = 16  # No face is seen, and the picture is too dark to show one.
+    SAME_BODY = 32  # With NEW_FACE: the body under it has been followed all along, so its breathing carries over.
+    NEW_CHEST = 64  # Breathing is measured on another body or place: nothing earlier may carry over to it.
+    STEADIED = 128  # The camera's shaking has been taken out of the flow and the chest, though not out of the head.
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,6 +98,15 @@ class Series:
 
     def __getitem__(self, column: str) -> FloatArray:
         return self.values[:, INDEX[column]]
+
+    def upright(self) -> "Series":
+        """With `head_x` and `head_y` along the head's own axes, if it is more than tilted."""
+        rolls = self["head_roll"][np.isfinite(self["head_roll"])]
+        if not len(rolls) or np.cos(roll := np.radians(rolls[-_ROLL_SAMPLES:].mean())) > 0.9:
+            return self
+        values, place = self.values.copy(), slice(INDEX["head_x"], INDEX["head_y"] + 1)
+        values[:, place] = values[:, place] @ np.array([[np.cos(roll), -np.sin(roll)], [np.sin(roll), np.cos(roll)]])
+        return Series(self.t, self.flags, values)
 
     def since(self, start_s: float) -> "Series":
         """The samples at or after a time."""

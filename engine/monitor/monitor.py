@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.breath.estimate import Breathing, breath_wave, estimate_breathing
+from engine.breath.motion import is_followed
 from engine.model.gate import BREATH_GATE
 from engine.model.reading import BreathStatus, Candidate, Detail, Reading, Wave, Waves
 from engine.model.sample import Flag, Sample, Series
@@ -19,6 +20,7 @@ from engine.settings import Settings
 
 _SPAN_S = 60.0
 _LIKELY_BREATHING = 0.5
+_BREATH_LEAP_BPM = 3.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +38,19 @@ def _rounded(value: float | None) -> float | None:
 def _breathes(own: Series, breathed_s: float) -> bool:
     """Whether breathing was seen within one person's samples."""
     return bool(len(own) and breathed_s > own.t[0])
+
+
+def _is_established(breathing: Breathing, before: _Vitals | None) -> bool:
+    """A rate appears only on evidence that was there a second ago too. After a change of settings there is none."""
+    if before is None:
+        return BREATH_GATE.passes(breathing.confidence, was_open=False)
+    earlier = before.breathing
+    if abs((breathing.guess_bpm or 0) - (earlier.guess_bpm or 0)) > _BREATH_LEAP_BPM:
+        return False
+    was_open = before.breath_status == "ok"
+    return BREATH_GATE.passes(breathing.confidence, was_open) and (
+        was_open or BREATH_GATE.passes(earlier.confidence, True)
+    )
 
 
 class Monitor:
@@ -124,13 +139,11 @@ class Monitor:
     def _series(self, now_s: float) -> Series:
         return self._history.since(now_s - _SPAN_S)
 
-    def _has_fixed_chest(self) -> bool:
-        """Such a box does not depend on who, if anyone, is seen."""
-        return self._settings.chest_box is not None and not self._settings.chest_box.follows
-
     def _of_this_person(self, series: Series) -> Series:
-        breaks = Flag.SOURCE_LOST if self._has_fixed_chest() else Flag.SOURCE_LOST | Flag.NEW_FACE
-        starts = np.flatnonzero(series.flags & breaks)
+        breaks = series.flags & (Flag.SOURCE_LOST | Flag.NEW_CHEST) > 0
+        if not self._settings.needs_nobody:
+            breaks |= series.flags & (Flag.NEW_FACE | Flag.SAME_BODY) == Flag.NEW_FACE
+        starts = np.flatnonzero(breaks)
         return series.since(series.t[starts[-1]]) if len(starts) else series
 
     def _vitals(self, now_s: float) -> _Vitals:
@@ -143,14 +156,19 @@ class Monitor:
             heart = read_heart(series, now_s, settings.stages, earlier, _breathes(own, breathed_s))
         pulse = heart.wave if heart.status == "ok" else Wave()
         breathing = estimate_breathing(own, now_s, pulse, settings.breath, settings.breath_estimator)
-        if breathing.confidence > _LIKELY_BREATHING and not self._has_fixed_chest():
+        if breathing.confidence > _LIKELY_BREATHING and not settings.needs_nobody:
             breathed_s = now_s
         status: BreathStatus = breathing.status
-        if heart.status == "source_lost" or (not heart.in_view and not self._has_fixed_chest()):
-            status = "source_lost" if heart.status == "source_lost" else "no_face"
-        was_shown = before is not None and before.breath_status == "ok"
-        if status == "ok" and not BREATH_GATE.passes(breathing.confidence, was_shown):
-            status = "weak_signal"
+        if heart.status == "source_lost":
+            status = "source_lost"
+        elif not is_followed(series, now_s):
+            if not (heart.in_view or settings.needs_nobody):
+                status = "no_face"
+            elif settings.chest_search and settings.chest_box is None and status != "warming_up":
+                # The search has just lost its place, or has none.
+                status = "motion" if status in ("ok", "motion") else "no_breathing"
+        if status == "ok" and not _is_established(breathing, before):
+            status = "warming_up" if before is not None and before.breathing.status == "warming_up" else "weak_signal"
         return _Vitals(heart, breathing, status, breathed_s)
 
     def _reading(self, t: int, vitals: _Vitals) -> Reading:

@@ -76,7 +76,9 @@ def present_stretch(series: Series, regions: tuple[str, ...], now_s: float) -> t
 def traces_of(stretch: Series, regions: tuple[str, ...]) -> Traces:
     """`stretch` must hold at least two samples."""
     colour_columns = [INDEX[f"{region}_{channel}"] for region in regions for channel in "rgbv"]
-    values = np.hstack([stretch.values[:, colour_columns], stretch.values[:, _WALL], stretch.values[:, _HEAD]])
+    values = np.hstack(
+        [stretch.values[:, colour_columns], stretch.values[:, _WALL], stretch.upright().values[:, _HEAD]]
+    )
     measured = np.isfinite(values).mean(axis=0) > 0.9
     values = _without_steps(values, stretch.flags & (Flag.REDRAWN | Flag.NEW_FACE) > 0)
     count = int((stretch.t[-1] - stretch.t[0]) * RATE_HZ + 1e-3) + 1

@@ -43,7 +43,7 @@ def replay(
 def limit_of(session: Session, adjustments: Adjustments) -> str | None:
     """What the adjustments ask for that only pictures could give, as a sentence."""
     wanted, recorded = adjustments.applied_to(session.settings), session.settings
-    if (wanted.skin_box, wanted.chest_box) != (recorded.skin_box, recorded.chest_box):
+    if wanted.places != recorded.places:
         return "a log holds no picture, so its boxes stay where they were recorded"
     if wanted.tracker != recorded.tracker:
         return f"a log holds no picture, so its regions stay those that the {recorded.tracker} tracker found"

@@ -28,10 +28,14 @@ def shaken(shake: Swing, t: float) -> FloatArray:
     return np.array((0.6 * shake.at(t), 0.8 * shake.at(t)))
 
 
+def vitals_of(person: Person, random: np.random.Generator) -> Vitals:
+    return RecordedVitals(person.recording) if person.recording else SyntheticVitals(person, random)
+
+
 class Actor:
     def __init__(self, person: Person, width: int, height: int, random: np.random.Generator) -> None:
         self.person = person
-        self.vitals: Vitals = RecordedVitals(person.recording) if person.recording else SyntheticVitals(person, random)
+        self.vitals = vitals_of(person, random)
         self._sway = (Drift(random), Drift(random))
         self._face_px = person.size * height
         self._centre = np.rint((person.x * width, person.y * height))
@@ -55,7 +59,9 @@ class Actor:
         absorbed = person.pulse_strength * self.vitals.pulse(t)
         colour = cv2.addWeighted(self._figure.head.colour, shading, self._blood, -absorbed, 0)
         body = seat + _BODY_SWAY * sway - (0, rise)
-        in_front = [(replace(self._figure.head, colour=colour), seat + sway + (0, nod - person.head_rise * rise))]
+        averted = any(start <= t < end for start, end in person.averted)
+        head = self._figure.back_of_head if averted else replace(self._figure.head, colour=colour)
+        in_front = [(head, seat + sway + (0, nod - person.head_rise * rise))]
         for start in person.gestures_s:
             if 0 < (progress := (t - start) / _GESTURE_S) < 1:
                 lift = np.sin(np.pi * progress)

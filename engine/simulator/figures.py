@@ -42,6 +42,7 @@ class Figure:
     head: Sprite
     skin: Image
     hand: Sprite
+    back_of_head: Sprite
 
 
 @lru_cache(maxsize=4)
@@ -55,7 +56,10 @@ def figure(face: str, face_px: float, skin_tone: float, depth: float) -> Figure:
         random = np.random.default_rng(int(long_hair))
         body = _body(face_px, _LIGHT_SKIN * tone, depth, long_hair, random)
         head, skin = _head(face_px, _LIGHT_SKIN * tone, long_hair, random)
-    return Figure(body.sprite(), head.sprite(), fixed_point(skin), _hand(face_px, _LIGHT_SKIN * tone).sprite())
+    back = Layer((1 - head.clear) * np.array((62, 44, 34), np.float32), head.clear, head.corner, face_px)
+    back.roughen(0.2, (0.03, 0.2), np.random.default_rng(2))
+    hand = _hand(face_px, _LIGHT_SKIN * tone)
+    return Figure(body.sprite(), head.sprite(), fixed_point(skin), hand.sprite(), back.sprite())
 
 
 def _portrait(face_px: float, tone: FloatArray, depth: float) -> tuple[Layer, Layer, Image]:

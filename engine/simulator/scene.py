@@ -7,6 +7,7 @@ from pathlib import Path
 from engine.errors import SettingsError
 
 FACES = ("short-hair", "long-hair", "portrait")
+THINGS = ("toy", "curtain", "fan")
 
 # (time, value) pairs in order of time: from each time on, the value holds.
 Steps = tuple[tuple[float, float], ...]
@@ -44,6 +45,21 @@ class Swing:
         """Its integral over the seconds up to `t`."""
         turn = math.tau * self.per_min / 60
         return self.size * (1 - math.cos(turn * t)) / turn if turn else 0.0
+
+
+@dataclass(frozen=True)
+class Thing:
+    """It stands at a place, in picture fractions. Its motion is in pixels; for a fan, in turns a minute alone."""
+
+    kind: str
+    motion: Swing
+    x: float = 0.88
+    y: float = 0.2
+
+    def __post_init__(self) -> None:
+        if self.kind not in THINGS:
+            raise SettingsError(f"thing {self.kind!r} is not one of {', '.join(THINGS)}")
+        _check(self, {"x": (0, 1), "y": (0, 1)})
 
 
 @dataclass(frozen=True)
@@ -93,6 +109,9 @@ class Person:
     shifts: tuple[tuple[float, float, float], ...] = ()  # Changes of posture: (time, pixels right, pixels down).
     gestures_s: tuple[float, ...] = ()  # A hand passes over the chest for two seconds from each.
     away: tuple[tuple[float, float], ...] = ()  # (from, until): out of the room.
+    averted: tuple[tuple[float, float], ...] = ()  # (from, until): only the back of the head shows.
+    blanket: bool = False  # Lies under one, out of sight. Of the looks and movements, only the breath and `away` apply.
+    turns_s: tuple[float, ...] = ()  # Turns over under the blanket at each.
 
     def __post_init__(self) -> None:
         if self.face not in FACES:
@@ -129,6 +148,7 @@ class Scene:
 
     person: Person | None = Person()  # The one whose rates are the truth. None leaves the room empty.
     second: Person | None = None  # Stands behind the first.
+    things: tuple[Thing, ...] = ()
     duration_s: float | None = 30.0  # None is endless. A person's recording may end the scene sooner.
     width: int = 640
     height: int = 480
@@ -144,6 +164,8 @@ class Scene:
     read_noise: float = 1.0  # Standard deviation in 8-bit levels, before the gain.
     shot_noise: float = 0.02  # Variance for each 8-bit level of light, before the gain.
     shake: Swing = Swing()  # Pixels, of the whole picture.
+    roll_deg: float = 0.0  # Turns the whole picture clockwise: at 90, the person lies on their side.
+    night_vision: bool = False  # The picture has no colour.
     seed: int = 0
 
     def __post_init__(self) -> None:
@@ -157,6 +179,7 @@ class Scene:
             "gain": (0, 100),
             "read_noise": (0, 50),
             "shot_noise": (0, 2),
+            "roll_deg": (-360, 360),
             "seed": (0, 2**32),
         }
         _check(self, limits)

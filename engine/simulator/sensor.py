@@ -9,7 +9,9 @@ from engine.model.arrays import FloatArray, Image
 from engine.simulator.actor import Actor, shaken
 from engine.simulator.room import wall
 from engine.simulator.scene import Scene, value_at
+from engine.simulator.sleeper import Sleeper
 from engine.simulator.sprite import STEPS_A_LEVEL, fixed_point
+from engine.simulator.things import Prop
 from engine.vision.opencv import cv2
 
 
@@ -24,7 +26,7 @@ def frame_times(scene: Scene, end_s: float) -> Iterator[float]:
 class Camera:
     """A frame depends only on the scene and its time, so frames may be rendered in any order, or not at all."""
 
-    def __init__(self, scene: Scene, actors: Sequence[Actor]) -> None:
+    def __init__(self, scene: Scene, actors: Sequence[Actor | Sleeper | Prop]) -> None:
         self._scene, self._actors = scene, actors
         self._shape = (scene.height, scene.width, 3)
         self._wall = wall(scene.width, scene.height, math.ceil(scene.shake.size) + 2)
@@ -47,7 +49,8 @@ class Camera:
             cv2.transform(room, np.diag(1 + scene.flicker.at(t) * np.array(scene.flicker_tint)), room)
         # The noise goes in before the rounding, so that a pulse of less than one level survives in the mean.
         cv2.addWeighted(room, light * scene.gain, noise, scene.gain, 0, room)
-        return cv2.convertScaleAbs(cv2.threshold(room, 0, 0, cv2.THRESH_TOZERO, room)[1], alpha=1 / STEPS_A_LEVEL)
+        rgb = cv2.convertScaleAbs(cv2.threshold(room, 0, 0, cv2.THRESH_TOZERO, room)[1], alpha=1 / STEPS_A_LEVEL)
+        return cv2.merge([cv2.extractChannel(rgb, 1)] * 3) if scene.night_vision else rgb
 
     def _room(self, t: float) -> Image:
         shake = shaken(self._scene.shake, t)
@@ -55,6 +58,10 @@ class Camera:
         for actor in self._actors:
             for sprite, place in actor.sprites(t):
                 sprite.lay_over(canvas, *(place + shake))
+        if self._scene.roll_deg:
+            size = (self._scene.width, self._scene.height)
+            turn = cv2.getRotationMatrix2D((size[0] // 2, size[1] // 2), -self._scene.roll_deg, 1)
+            return cv2.warpAffine(canvas, turn, size, borderMode=cv2.BORDER_REPLICATE)
         return canvas
 
     def _shaken_wall(self, shake: FloatArray) -> Image:

@@ -9,9 +9,11 @@ import numpy as np
 
 from engine.model.arrays import FloatArray
 from engine.model.frame import Frame, SourceInfo
-from engine.simulator.actor import Actor
-from engine.simulator.scene import Scene
+from engine.simulator.actor import Actor, vitals_of
+from engine.simulator.scene import Person, Scene
 from engine.simulator.sensor import Camera, frame_times
+from engine.simulator.sleeper import Sleeper
+from engine.simulator.things import Prop
 
 HR_SPAN_S, RR_SPAN_S = 10.0, 30.0
 
@@ -28,17 +30,25 @@ def _mean_rate_bpm(times_s: FloatArray) -> float | None:
     return float(60 * (len(times_s) - 1) / (times_s[-1] - times_s[0])) if len(times_s) > 1 else None
 
 
+def _cast(person: Person, scene: Scene, random: np.random.Generator) -> Actor | Sleeper:
+    if person.blanket:
+        return Sleeper(person, vitals_of(person, random), scene.width, scene.height, scene.seed)
+    return Actor(person, scene.width, scene.height, random)
+
+
 class SimulatedSource:
     """Gives frames as fast as they are asked for. Raises SourceError if a person's recording cannot be read."""
 
     def __init__(self, scene: Scene) -> None:
         self.scene = scene
         second, self._first = (
-            Actor(person, scene.width, scene.height, np.random.default_rng((scene.seed, stream))) if person else None
+            _cast(person, scene, np.random.default_rng((scene.seed, stream))) if person else None
             for person, stream in ((scene.second, 4), (scene.person, 3))
         )
         actors = [actor for actor in (second, self._first) if actor]
-        self._camera = Camera(scene, actors)
+        random = np.random.default_rng((scene.seed, 6))
+        props = [Prop(thing, scene.width, scene.height, random) for thing in scene.things]
+        self._camera = Camera(scene, [*props, *actors])
         self._end_s = min([scene.duration_s or math.inf, *(actor.vitals.duration_s for actor in actors)])
 
     @property

@@ -1,5 +1,7 @@
 """Rectangles whose mean colour is taken: those that a user places, and the wall beside the head."""
 
+import math
+
 import numpy as np
 
 from engine.model.arrays import FloatArray, Image
@@ -7,12 +9,12 @@ from engine.model.overlay import Box
 from engine.vision.face import Place
 from engine.vision.opencv import cv2
 from engine.vision.splice import Splice
+from engine.vision.turn import body_roll_deg
 
 # More pixels along a side than this are thinned out: they would add time and no precision that matters.
 _LONGEST_SIDE_PX = 160
-# The wall is read from here to there beside the face's centre, in face widths: clear of the hair and the shoulders.
-_WALL_ASIDE = (1.0, 2.2)
-_WALL_UP_DOWN = (-1.0, 0.4)
+# The wall is read on both sides of the face, in face widths from its centre: clear of the hair and the shoulders.
+_WALL_CENTRES, _WALL_REACH = np.array([(-1.6, -0.3), (1.6, -0.3)]), np.array([0.6, 0.7])
 _WALL_ROWS = 100
 _WALL_MOVE = 0.25
 
@@ -58,11 +60,19 @@ class PlacedBox:
         return np.asarray(self._in_widths * width + centre)
 
 
+def _wall_rectangles(face: Place) -> list[list[int]]:
+    centres = Place(face.centre, face.width, math.radians(body_roll_deg(face.roll_rad))).points(_WALL_CENTRES)
+    reach = _WALL_REACH * face.width
+    rectangles: list[list[int]] = np.hstack([centres - reach, centres + reach]).clip(0).astype(int).tolist()
+    return rectangles
+
+
 class Wall:
     """The background's colour. It shares the skin's light and the camera's exposure, but has no pulse."""
 
     def __init__(self) -> None:
         self._beside: Place | None = None
+        self._rectangles: list[list[int]] = []
         self._splice = Splice(fade_s=10.0)
 
     def reset(self) -> None:
@@ -71,21 +81,18 @@ class Wall:
 
     def colour(self, t: float, rgb: Image, subject: Place) -> FloatArray:
         """NaN if the subject leaves no room beside it. The patches stay still until it comes near them."""
-        self._beside = self._beside or subject
-        colour = self._mean(rgb, self._beside)
+        if self._beside is None:
+            self._beside, self._rectangles = subject, _wall_rectangles(subject)
+        colour = self._mean(rgb, self._rectangles)
         if self._beside.distance(subject) > _WALL_MOVE or abs(subject.width / self._beside.width - 1) > _WALL_MOVE:
-            self._beside = subject
-            old_way, colour = colour, self._mean(rgb, subject)
+            self._beside, self._rectangles = subject, _wall_rectangles(subject)
+            old_way, colour = colour, self._mean(rgb, self._rectangles)
             self._splice.join(old_way, colour)
         return self._splice.apply(t, colour)
 
     @staticmethod
-    def _mean(rgb: Image, place: Place) -> FloatArray:
-        x, y = place.centre.tolist()
-        near, far = (widths * place.width for widths in _WALL_ASIDE)
-        top, bottom = (max(0, int(y + widths * place.width)) for widths in _WALL_UP_DOWN)
-        rows = rgb[top : bottom : (bottom - top) // _WALL_ROWS + 1]
-        patches = [rows[:, max(0, int(x0)) : max(0, int(x1))] for x0, x1 in ((x - far, x - near), (x + near, x + far))]
+    def _mean(rgb: Image, rectangles: list[list[int]]) -> FloatArray:
+        patches = [rgb[y0 : y1 : (y1 - y0) // _WALL_ROWS + 1, x0:x1] for x0, y0, x1, y1 in rectangles]
         count = sum(patch.size for patch in patches) // 3
         if count < 100:
             return np.full(3, np.nan)

@@ -1,7 +1,7 @@
 """Keeps to one face: when to search, when to locate it anew, and when it is another person."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -18,7 +18,8 @@ _KEYFRAME_EVERY_S = (0.7, 1.4)
 _GOLDEN_RATIO = (math.sqrt(5) - 1) / 2
 # Or sooner, once it has moved this many widths.
 _KEYFRAME_MOVE = 0.12
-_SEARCH_EVERY_S = 0.3
+# The longer nobody has been seen, the less often a face is searched for.
+_SEARCH_EVERY_S, _SEARCH_SELDOM_S, _SEARCH_SHARE = 0.3, 1.5, 0.02
 # A tracker misses a masked or half-covered face now and then. Flow alone may carry it for this long, while its
 # colour stays within this, in natural logarithms.
 _UNCONFIRMED_S, _SAME_SKIN = 6.0, 0.08
@@ -58,6 +59,7 @@ class Follower:
         self._keyframe: Keyframe | None = None
         self._latest: Glimpse | None = None
         self._seen_s = self._search_s = self._due_s = -math.inf
+        self._first_search_s = math.inf
         self._phase = 0.0
         self._wants_next = False
         self._colours = Splice(fade_s=10.0)
@@ -106,7 +108,9 @@ class Follower:
         face = self._look(rgb, last) if last is not None and self._keyframe is not None else None
         self._keyframe = None
         if face is None and t >= self._search_s:
-            self._search_s = t + _SEARCH_EVERY_S
+            self._first_search_s = min(self._first_search_s, t)
+            absent_s = t - max(self._seen_s, self._first_search_s)
+            self._search_s = t + min(max(absent_s * _SEARCH_SHARE, _SEARCH_EVERY_S), _SEARCH_SELDOM_S)
             places = sorted(self.tracker.search(rgb), key=lambda place: -place.width)
             if last is not None:
                 places = sorted((place for place in places if last.distance(place) < 1), key=last.distance)
@@ -126,7 +130,9 @@ class Follower:
         face = self.tracker.look(rgb, near)
         if face is None or not _SMALLEST_FACE_PX <= face.place.width <= 2 * min(rgb.shape[:2]):
             return None
-        return face
+        # Upside down, the roll would leap by a whole turn.
+        roll_rad = face.place.roll_rad + math.tau * round((near.roll_rad - face.place.roll_rad) / math.tau)
+        return replace(face, place=replace(face.place, roll_rad=roll_rad))
 
     def _settle(self, rgb: Image, rough: Place) -> Face | None:
         """Looks twice, since the first look starts from a rough place."""

@@ -4,18 +4,22 @@ The graphs here keep no state between pictures: which face to follow, and when t
 """
 
 import sys
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache
 from importlib import import_module
 from importlib.util import find_spec, module_from_spec
+from itertools import product
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from engine.model.arrays import FloatArray, Image
+from engine.vision.opencv import cv2
+from engine.vision.turn import Turn
 
-_LEFT_SHOULDER, _RIGHT_SHOULDER = 11, 12
+_EARS, _SHOULDERS = (7, 8), (11, 12)
 
 
 @dataclass(frozen=True)
@@ -53,6 +57,13 @@ def _library() -> _Library:
                     del sys.modules[name]
     library.bindings.resource_util.set_resource_dir(str(Path(spec.origin).parents[1]))
     return library
+
+
+def brightened(rgb: Image) -> Image:
+    """The networks learnt on well-lit pictures and lose a dim face, so a dim picture is scaled up first."""
+    step = max(1, max(rgb.shape[:2]) // 40)
+    highlight = float(np.quantile(rgb[::step, ::step], 0.98))
+    return rgb if highlight > 120 else cv2.convertScaleAbs(rgb, alpha=200 / max(highlight, 5))
 
 
 class _Graph:
@@ -121,37 +132,56 @@ class FaceDetector(_Graph):
     def __init__(self, far: bool = False) -> None:
         super().__init__("FaceDetectionFullRangeCpu" if far else "FaceDetectionShortRangeCpu", "DETECTIONS")
 
-    def faces(self, rgb: Image) -> list[FloatArray]:
-        """For each face four points in pixels: its box's top left and bottom right, then its eyes from the left."""
+    def faces(self, rgb: Image) -> list[tuple[float, FloatArray]]:
+        """For each face a score, and in pixels its box's top left and bottom right, then its eyes from the left."""
         packet = self.run(rgb)
         if packet is None:
             return []
         found = []
         for message in self._bindings._packet_getter._get_serialized_proto_list(packet):
-            where = _library().detections.FromString(message).location_data
+            detection = _library().detections.FromString(message)
+            where = detection.location_data
             box = where.relative_bounding_box
             corners = [(box.xmin, box.ymin), (box.xmin + box.width, box.ymin + box.height)]
             eyes = [(point.x, point.y) for point in where.relative_keypoints[:2]]
-            found.append(np.array(corners + eyes) * rgb.shape[1::-1])
+            found.append((detection.score[0], np.array(corners + eyes) * rgb.shape[1::-1]))
         return found
 
 
-def find_shoulders(rgb: Image) -> FloatArray | None:
-    """Both shoulders in pixels, (2, 2), the picture's left first; None unless both are seen.
+def _pose(views: Iterable[tuple[Image, tuple[int, int], int]], least_visibility: float) -> FloatArray | None:
+    """The middle of the head and both shoulders, from the first view that shows them.
 
-    Pose is needed so seldom that its networks are loaded for the one call rather than kept in memory.
+    A view is part of a picture, its top left corner there, and the roll to undo. Pose is needed so seldom that its
+    networks are loaded for the one call rather than kept in memory.
     """
     pose = _Graph(
         "PoseLandmarkCpu", "LANDMARKS", use_prev_landmarks=False, smooth_landmarks=False, enable_segmentation=False
     )
     try:
-        found = pose.landmarks(rgb)
+        for part, corner, roll_deg in views:
+            turn = Turn(roll_deg, part.shape[1::-1])
+            found = pose.landmarks(upright := turn.picture(part))
+            if found is not None and min(found[index].visibility for index in _SHOULDERS) >= least_visibility:
+                points = np.array([(found[index].x, found[index].y) for index in (*_EARS, *_SHOULDERS)])
+                return turn.back(np.vstack([points[:2].mean(axis=0), points[2:]]) * upright.shape[1::-1]) + corner
     finally:
         pose.close()
-    if found is None:
-        return None
-    shoulders = (found[_LEFT_SHOULDER], found[_RIGHT_SHOULDER])
-    if min(point.visibility for point in shoulders) < 0.5:
-        return None
-    points: FloatArray = np.array(sorted((point.x, point.y) for point in shoulders)) * rgb.shape[1::-1]
-    return points
+    return None
+
+
+def find_shoulders(rgb: Image) -> FloatArray | None:
+    """Of an upright person: both in pixels, (2, 2), the picture's left first; None unless both are seen."""
+    points = _pose([(rgb, (0, 0), 0)], 0.5)
+    return None if points is None else np.array(sorted(points[1:].tolist()))
+
+
+def find_body(roll_deg: int, rgb: Image) -> FloatArray | None:
+    """The middle of the head and both shoulders, (3, 2), of somebody with about this roll and no face to vouch.
+
+    The network overlooks somebody across the room, so it is also shown the picture in nine overlapping parts.
+    """
+    rgb = brightened(rgb)
+    down, across = (side // 4 for side in rgb.shape[:2])
+    corners = product((across, 0, 2 * across), (down, 2 * down, 0))
+    parts = [(rgb[y : y + 2 * down, x : x + 2 * across], (x, y), roll_deg) for x, y in corners]
+    return _pose([(rgb, (0, 0), roll_deg), *parts], 0.9)

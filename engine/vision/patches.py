@@ -38,6 +38,7 @@ class Patches:
         self._choose_features(rectangles - np.tile(self._origin, 2), least_slopes)
         self._latest = self._features.copy()
         self._most_held = 0
+        self.held = np.zeros(self._count)  # The share of each patch's features that were found again.
         self.worn = False  # Whether it is time for a new reference.
 
     def shifts(self, rgb: Image) -> FloatArray:
@@ -61,6 +62,10 @@ class Patches:
             mine = self._owners == patch
             shifts[patch] = _common_shift((moved - self._features)[mine & held], self._tensors[mine & held])
             self._latest[mine] = self._features[mine] + shifts[patch]
+        found_in, laid_in = (
+            np.bincount(owners, minlength=self._count) for owners in (self._owners[held], self._owners)
+        )
+        self.held = found_in / np.maximum(laid_in, 1)
         self._most_held = max(self._most_held, int(held.sum()))
         self.worn = bool(held.sum() < 0.7 * self._most_held or np.any(np.abs(shifts) > _RENEW_AFTER_PX))
         shifts *= self._shrink

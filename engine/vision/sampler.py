@@ -1,6 +1,8 @@
 """Turns each frame into a sample."""
 
 import math
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -9,11 +11,11 @@ from engine.model.frame import Frame, Notify, Outage
 from engine.model.overlay import Box, Overlay
 from engine.model.sample import COLUMNS, INDEX, Flag, Sample
 from engine.settings import Settings
+from engine.vision.body import Body
 from engine.vision.boxes import PlacedBox, Wall, corners_of, mean_colour
 from engine.vision.face import Place
 from engine.vision.follower import Follower, Sighting
-from engine.vision.models import find_shoulders
-from engine.vision.torso import Torso
+from engine.vision.models import find_body, find_shoulders
 from engine.vision.trackers import TRACKER_TYPES, HaarTracker, Tracker
 
 # Faster cameras have frames skipped: the pulse needs no more, and time and log size stay the same for all.
@@ -53,7 +55,7 @@ class Sampler:
         self._settings = settings
         self._has_mediapipe = True
         self._follower = Follower(self._open_tracker(settings.tracker))
-        self._torso = Torso(self._find_shoulders)
+        self._body = Body(partial(self._pose, find_shoulders), partial(self._pose, find_body))
         self._wall = Wall()
         self._skin_box = _kept(None, settings.skin_box)
         self._chest_box = _kept(None, settings.chest_box)
@@ -69,7 +71,7 @@ class Sampler:
         if settings.tracker != self._settings.tracker:
             self._follower.tracker.close()
             self._follower.tracker = self._open_tracker(settings.tracker)
-        if (settings.skin_box, settings.chest_box) != (self._settings.skin_box, self._settings.chest_box):
+        if settings.places != self._settings.places:
             self._pending |= Flag.REDRAWN
         self._skin_box = _kept(self._skin_box, settings.skin_box)
         self._chest_box = _kept(self._chest_box, settings.chest_box)
@@ -107,9 +109,7 @@ class Sampler:
             flags |= self._colour_flag(values[_FACE if sighting is not None else _BOX][:3])
         elif _is_dark(rgb):
             flags |= Flag.DARK
-        chest = None if self._chest_box is None else self._chest_box.rectangle(self._size, head)
-        for name, value in self._torso.measure(t, rgb, None if sighting is None else sighting.place.box, chest).items():
-            values[INDEX[name]] = value
+        flags |= self._put_breath(values, t, rgb, sighting)
         return Sample.rounded(t, flags, values)
 
     def overlay(self) -> Overlay:
@@ -117,11 +117,11 @@ class Sampler:
         regions = self._follower.outlines()
         if self._skin_rectangle is not None:
             regions["box"] = corners_of(self._skin_rectangle)
-        chest = self._torso.outline
+        chest = self._body.outline
         return Overlay(
             {name: points / self._size for name, points in regions.items()},
-            None if chest is None else corners_of(chest) / self._size,
-            self._torso.shoulders_seen,
+            None if chest is None else chest / self._size,
+            self._body.shoulders_seen,
         )
 
     def close(self) -> None:
@@ -139,16 +139,33 @@ class Sampler:
 
     def _forget(self) -> None:
         self._follower.forget()
-        self._torso.reset()
+        self._body.reset()
         self._wall.reset()
         self._skin_rectangle = None
 
     def _put_face(self, values: FloatArray, sighting: Sighting) -> Flag:
         values[_FACE], values[_HEAD] = sighting.colours.ravel(), sighting.head
         values[INDEX["frame_change"]], values[INDEX["clipped"]] = sighting.frame_change, sighting.clipped
-        if sighting.flags & Flag.NEW_FACE and (self._chest_box is None or self._chest_box.box.follows):
-            self._torso.reset()
         return sighting.flags
+
+    def _put_breath(self, values: FloatArray, t: float, rgb: Image, sighting: Sighting | None) -> Flag:
+        face, head = (None, None) if sighting is None else (sighting.place, sighting.head)
+        chest = None if self._chest_box is None else self._chest_box.rectangle(self._size, head)
+        flags = Flag.NONE
+        if self._settings.needs_nobody:
+            area = np.array([0, 0, *self._size]) if chest is None else chest
+            columns, flags = self._body.in_area(t, rgb, face, area, placed=chest is not None)
+        else:
+            if sighting is not None and sighting.flags & Flag.NEW_FACE:
+                if self._body.is_under(sighting.place):
+                    flags = Flag.SAME_BODY
+                else:
+                    self._body.reset()
+            columns, more = self._body.of_person(t, rgb, face, chest)
+            flags |= more
+        for name, value in columns.items():
+            values[INDEX[name]] = value
+        return flags
 
     def _colour_flag(self, skin: FloatArray) -> Flag:
         brightest, dimmest = max(skin.tolist()), min(skin.tolist())
@@ -168,10 +185,10 @@ class Sampler:
                 self._lose_mediapipe(error, "faces are found by the Haar cascade instead")
         return HaarTracker()
 
-    def _find_shoulders(self, rgb: Image) -> FloatArray | None:
+    def _pose(self, find: Callable[..., FloatArray | None], *arguments: object) -> FloatArray | None:
         if self._has_mediapipe:
             try:
-                return find_shoulders(rgb)
+                return find(*arguments)
             except _LOAD_ERRORS as error:
                 self._lose_mediapipe(error, "the chest is placed from the face instead")
         return None

@@ -12,21 +12,23 @@ from engine.vision.opencv import cv2
 from engine.vision.patches import Patches
 
 # Ten looks a second are plenty for 45 breaths a minute. The margin keeps it to every third frame of thirty.
-_SHORTEST_STEP_S = 0.085
+SHORTEST_STEP_S = 0.085
 _FRESH_REFERENCE_S, _RETRY_REFERENCE_S = 20.0, 1.0
 _FIRST_POSE_WAIT_S, _LONGEST_POSE_WAIT_S = 10.0, 300.0
 # Pose takes as long as several frames, so it runs beside them. Its answer is taken this much later in the frames' own
 # time, waiting if need be, so that a recording always gives the same samples.
-_POSE_TAKES_S = 0.5
+POSE_TAKES_S = 0.5
 # The picture is halved until the face is no wider than this.
 _WIDEST_FACE_PX = 80
 # Faint cloth is better than none. A plain wall is worse: what moves on it is shadows and compression.
-_LEAST_SLOPES = np.array((0.3, 0.3, 1.5, 1.5))
+_LEAST_SLOPES = np.array((0.3, 0.3, 1.5, 1.5, 1.5))
 _CHEST_COLOUR = np.array((0.4, 0.6, -0.2))
 
 # Lengths below are in face widths, from the centre of the face.
-_USUAL_SHOULDERS = np.array(((-1.05, 1.35), (1.05, 1.35)))
+USUAL_SHOULDERS = np.array(((-1.05, 1.35), (1.05, 1.35)))
 _SHOULDER_LINE = 1.0  # With less of the picture than this below the face, the shoulders are out of frame.
+_WHOLE_SHOULDERS = 1.3  # With less than this, only pose can tell where in the little that is left they are.
+_HEAD_PATCH = np.array((-0.5, -0.8, 0.5, 0.4))
 _WALL_PATCHES = np.array(((-2.0, -0.9, -1.1, 0.2), (1.1, -0.9, 2.0, 0.2)))
 # The patches stay where they are until the face has moved this far, and pose is asked again after this.
 _MOVED, _MOVED_FAR = 0.35, 1.0
@@ -65,9 +67,16 @@ def _chest_box(shoulders: FloatArray) -> FloatArray:
     return np.array((x - 0.4 * span, y - 0.1 * span, x + 0.4 * span, y + 0.5 * span))
 
 
-def _chest_colour(rgb: Image, box: FloatArray) -> float:
+def chest_colour(rgb: Image, box: FloatArray) -> float:
     x0, y0, x1, y1 = box.astype(int)
     return float(_CHEST_COLOUR @ cv2.mean(rgb[y0 : y1 : (y1 - y0) // 200 + 1, x0:x1])[:3])
+
+
+def beside_the_frames(pose: Callable[[Image], FloatArray | None], rgb: Image) -> Future[FloatArray | None]:
+    thread = ThreadPoolExecutor(1, thread_name_prefix="pose")
+    answer = thread.submit(pose, rgb.copy())
+    thread.shutdown(wait=False)
+    return answer
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,7 +91,9 @@ class _Question:
 class Torso:
     """`find_shoulders` gives two points in pixels, or None. It is slow, so it is called seldom, on a thread.
 
-    `outline` is the chest box (x0, y0, x1, y1 in pixels), and `shoulders_seen` whether pose placed it.
+    The picture must be upright. `outline` is the chest box (x0, y0, x1, y1 in pixels), and `shoulders_seen` whether
+    pose placed it. `followed` says that the same shoulders are still held, so that no face is needed to vouch for
+    them. `cut_off` says that the picture ends too soon below the face to place them.
     """
 
     def __init__(self, find_shoulders: Callable[[Image], FloatArray | None]) -> None:
@@ -93,7 +104,9 @@ class Torso:
     def reset(self) -> None:
         """For a new person or picture size. The wait for pose stands, since a face may come and go often."""
         self.outline: FloatArray | None = None
-        self._shoulders = _USUAL_SHOULDERS
+        self.followed = self.cut_off = False
+        self._face_seen = True
+        self._shoulders = USUAL_SHOULDERS
         self._posed_at: FloatArray | None = None
         self._question: _Question | None = None
         self._laid_at: FloatArray | None = None
@@ -102,50 +115,67 @@ class Torso:
         self._halvings = 0
         self._patches: Patches | None = None
         self._measured_s = self._reference_s = -math.inf
-        # Rows: left shoulder, right shoulder, wall on the left, wall on the right. Columns: right, down.
-        self._travel, self._travel_at_reference = np.zeros((4, 2)), np.zeros((4, 2))
+        # Rows: left shoulder, right shoulder, wall on the left, wall on the right, head. Columns: right, down.
+        self._travel, self._travel_at_reference = np.zeros((5, 2)), np.zeros((5, 2))
+        self._travel_when_laid = self._travel.copy()
         self._chest_offset = 0.0
+
+    def let_go(self) -> None:
+        """The picture is about to leap: the patches are laid anew, and their travel goes on from where it is."""
+        self._laid_at = self._patches = None
 
     @property
     def shoulders_seen(self) -> bool:
         return self._posed_at is not None and self.outline is not None
 
-    def measure(self, t: float, rgb: Image, face: FloatArray | None, chest: FloatArray | None) -> dict[str, float]:
+    def measure(
+        self, t: float, rgb: Image, face: FloatArray | None, chest: FloatArray | None, face_seen: bool = True
+    ) -> dict[str, float]:
         """The breathing columns of a sample, about ten times a second. Boxes are x0, y0, x1, y1 in pixels.
 
-        `chest` is a box that the user placed; it takes the shoulders' place and needs no face.
+        `chest` is a box that the user placed; it takes the shoulders' place and needs no face. Unless
+        `face_seen`, `face` is where the head is taken to be, and the head is followed as a patch.
         """
         anchor = face if chest is None else chest
         if anchor is None:
             self.outline = self._laid_at = self._patches = None
             return {}
-        if t - self._measured_s < _SHORTEST_STEP_S:
+        if t - self._measured_s < SHORTEST_STEP_S:
             return {}
         self._measured_s = t
-        columns = self._flow(t, rgb)
-        colour = None if self.outline is None else _chest_colour(rgb, self.outline) + self._chest_offset
-        posed = chest is None and self._ask_pose(t, rgb, anchor)
+        columns = self._flow(t, rgb, _centre_and_width(anchor)[1])
+        if not (face_seen or self.followed or self._laid_at is None):
+            return {}
+        colour = None if self.outline is None else chest_colour(rgb, self.outline) + self._chest_offset
+        posed = chest is None and face_seen and self._ask_pose(t, rgb, anchor)
+        centre, width = _centre_and_width(anchor)
+        self.cut_off = self._posed_at is None and centre[1] + _WHOLE_SHOULDERS * width > rgb.shape[0]
         # A box that follows the face never stands quite still. One that does is where the user wants it.
         stands = chest is not None and self._last_chest is not None and np.array_equal(chest, self._last_chest)
         self._last_chest = chest
         slack = _MOVED if chest is None else 0.0 if stands else _BOX_MOVED
-        if posed or self._laid_at is None or _distance(self._laid_at, anchor) > slack:
+        if posed or self._laid_at is None or _distance(self._laid_at, anchor) > slack or face_seen != self._face_seen:
+            self.followed |= self._laid_at is None and not face_seen
+            self._face_seen, self._travel_when_laid = face_seen, self._travel.copy()
             self._lay(rgb, face, chest)
             self._laid_at, self._patches = anchor, None
             if colour is not None and self.outline is not None:
-                self._chest_offset = colour - _chest_colour(rgb, self.outline)
+                self._chest_offset = colour - chest_colour(rgb, self.outline)
         if self._patches is None and self.outline is not None:
             self._patches, self._reference_s = Patches(rgb, self._rectangles, _LEAST_SLOPES, self._halvings), t
             self._travel_at_reference = self._travel.copy()
         return columns if colour is None else {**columns, "chest": colour}
 
-    def _flow(self, t: float, rgb: Image) -> dict[str, float]:
+    def _flow(self, t: float, rgb: Image, width: float) -> dict[str, float]:
         """Travel goes on from where the last reference left it, so new features make no step."""
         if self._patches is None:
+            self.followed = False
             return {}
         shifts = self._patches.shifts(rgb)
         seen = np.flatnonzero(np.isfinite(shifts[:, 0]))
         self._travel[seen] = self._travel_at_reference[seen] + shifts[seen]
+        strayed = np.abs(self._travel - self._travel_when_laid)[:2].max() > 2 * _MOVED * width
+        self.followed = bool(self._patches.held[:2].max() > 0.5) and not strayed
         columns = {name: -self._travel[row, 1] for row, name in enumerate(("flow_left", "flow_right")) if row in seen}
         if self._patches.worn or t - self._reference_s > (
             _FRESH_REFERENCE_S if len(columns) == 2 else _RETRY_REFERENCE_S
@@ -153,16 +183,18 @@ class Torso:
             self._patches = None
         if columns:
             columns["flow_side"] = self._travel[:2, 0].mean()
-        if len(walls := seen[seen >= 2]):
+        if len(walls := seen[(seen == 2) | (seen == 3)]):
             # A side that is not seen is taken to move as the other does.
-            self._travel[2:] = self._travel_at_reference[2:] + shifts[walls].mean(axis=0)
+            self._travel[2:4] = self._travel_at_reference[2:4] + shifts[walls].mean(axis=0)
             columns["flow_wall"] = -self._travel[2, 1]
+        if 4 in seen:
+            columns["flow_head"] = -self._travel[4, 1]
         return columns
 
     def _ask_pose(self, t: float, rgb: Image, face: FloatArray) -> bool:
         """Whether the shoulders have just been found."""
         if self._question is not None:
-            return t >= self._question.t + _POSE_TAKES_S and self._take_answer(self._question)
+            return t >= self._question.t + POSE_TAKES_S and self._take_answer(self._question)
         centre, width = _centre_and_width(face)
         known = self._posed_at is not None and _distance(self._posed_at, face) < _MOVED_FAR
         if known or t < self._pose_due_s or centre[1] + _SHOULDER_LINE * width > rgb.shape[0]:
@@ -171,9 +203,7 @@ class Torso:
             self._pose_wait_s = _FIRST_POSE_WAIT_S
         self._pose_due_s = t + self._pose_wait_s
         self._pose_wait_s = min(2 * self._pose_wait_s, _LONGEST_POSE_WAIT_S)
-        thread = ThreadPoolExecutor(1, thread_name_prefix="pose")
-        self._question = _Question(t, face, thread.submit(self._find_shoulders, rgb.copy()))
-        thread.shutdown(wait=False)
+        self._question = _Question(t, face, beside_the_frames(self._find_shoulders, rgb))
         return False
 
     def _take_answer(self, question: _Question) -> bool:
@@ -181,7 +211,7 @@ class Torso:
         found, face = question.answer.result(), question.face
         centre, width = _centre_and_width(face)
         if found is None or not _plausible((found - centre) / width):
-            self._shoulders, self._posed_at = _USUAL_SHOULDERS, None
+            self._shoulders, self._posed_at = USUAL_SHOULDERS, None
             return False
         self._shoulders, self._posed_at = (found - centre) / width, face
         return True
@@ -201,6 +231,8 @@ class Torso:
                 chest = origin + width * _chest_box(self._shoulders)
                 chest[1] = min(chest[1], rgb.shape[0] - 0.2 * width)
             rectangles.append(origin + width * _WALL_PATCHES)
+            if not self._face_seen:
+                rectangles.append(origin + width * _HEAD_PATCH[None])
         self._rectangles = np.vstack(rectangles)
         self._halvings = max(0, math.ceil(math.log2(max(width, 1) / _WIDEST_FACE_PX)))
         box = None if chest is None else np.clip(chest, 0, rgb.shape[1::-1] * 2).round()

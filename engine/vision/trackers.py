@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Callable
+from itertools import cycle
+from operator import itemgetter
 from pathlib import Path
 from typing import Protocol
 
@@ -9,11 +11,15 @@ import numpy as np
 
 from engine.model.arrays import FloatArray, Image
 from engine.vision.face import Face, Place, average_face, face_from_mesh
-from engine.vision.models import FaceDetector, FaceMesh
+from engine.vision.models import FaceDetector, FaceMesh, brightened
 from engine.vision.opencv import cv2
+from engine.vision.turn import QUARTERS_DEG, Turn, body_roll_deg
 
 # A face further than this from where it was expected, in widths, is another face.
 SAME_FACE_WIDTHS = 0.6
+# The detector half sees a face that lies on its side or upside down. Below this score, the other turns are tried too.
+_SURE = 0.9
+_SEARCHED_DEG = (0, 90, 0, 270, 0, 180)
 
 
 class Tracker(Protocol):
@@ -33,13 +39,6 @@ def _shrunk(rgb: Image, longest_px: int) -> tuple[Image, float]:
         return rgb, 1.0
     size = (max(1, round(rgb.shape[1] / factor)), max(1, round(rgb.shape[0] / factor)))
     return cv2.resize(rgb, size, interpolation=cv2.INTER_AREA if factor > 2 else cv2.INTER_LINEAR), factor
-
-
-def _brightened(rgb: Image) -> Image:
-    """The networks learnt on well-lit pictures and lose a dim face, so a dim picture is scaled up first."""
-    step = max(1, max(rgb.shape[:2]) // 40)
-    highlight = float(np.quantile(rgb[::step, ::step], 0.98))
-    return rgb if highlight > 120 else cv2.convertScaleAbs(rgb, alpha=200 / max(highlight, 5))
 
 
 def _around(rgb: Image, place: Place, widths: float) -> tuple[Image, FloatArray]:
@@ -62,24 +61,42 @@ class DetectorTracker:
     def __init__(self) -> None:
         self._near = FaceDetector()
         self._far: FaceDetector | None = None
+        self._rolls_deg = cycle(_SEARCHED_DEG)
 
     def search(self, rgb: Image) -> list[Place]:
+        """An empty picture is looked at in one turn each time, and every second time upright."""
         small, factor = _shrunk(rgb, 384)
-        small = _brightened(small)
-        found = self._near.faces(small)
-        if not found:
-            self._far = self._far or FaceDetector(far=True)
-            found = self._far.faces(small)
-        return [self._place(points * factor) for points in found]
+        small, first_deg = brightened(small), next(self._rolls_deg)
+        tries = {first_deg: self._turned(small, first_deg)}
+        if tries[first_deg][0] and (first_deg or tries[first_deg][0] < _SURE):
+            tries |= {roll_deg: self._turned(small, roll_deg) for roll_deg in QUARTERS_DEG if roll_deg != first_deg}
+        if tries[first_deg][0]:
+            self._rolls_deg = cycle(_SEARCHED_DEG)
+        return [
+            Place(one.centre * factor, one.width * factor, one.roll_rad)
+            for one in max(tries.values(), key=itemgetter(0))[1]
+        ]
 
     def look(self, rgb: Image, near: Place) -> Face | None:
         crop, corner = _around(rgb, near, 3.0)
-        return _nearest_face([self._place(points) for points in self._near.faces(_brightened(crop))], corner, near)
+        return _nearest_face(self._turned(brightened(crop), body_roll_deg(near.roll_rad), far=False)[1], corner, near)
 
     def close(self) -> None:
         self._near.close()
         if self._far is not None:
             self._far.close()
+
+    def _turned(self, rgb: Image, roll_deg: float, far: bool = True) -> tuple[float, list[Place]]:
+        """The best score among the faces that have about this roll, and their places."""
+        turn = Turn(roll_deg, rgb.shape[1::-1])
+        found = self._near.faces(upright := turn.picture(rgb))
+        if far and not found:
+            self._far = self._far or FaceDetector(far=True)
+            found = self._far.faces(upright)
+        places = (self._place(points) for _, points in found)
+        return max((score for score, _ in found), default=0.0), [
+            Place(turn.back(place.centre), place.width, place.roll_rad + math.radians(roll_deg)) for place in places
+        ]
 
     @staticmethod
     def _place(points: FloatArray) -> Place:
@@ -101,7 +118,7 @@ class MeshTracker:
 
     def look(self, rgb: Image, near: Place) -> Face | None:
         crop, corner = _around(rgb, near, 2.4)
-        points = self._mesh.points(_brightened(crop), near.centre - corner, 1.8 * near.width, near.roll_rad)
+        points = self._mesh.points(brightened(crop), near.centre - corner, 1.8 * near.width, near.roll_rad)
         return None if points is None else face_from_mesh(points + corner)
 
     def close(self) -> None:

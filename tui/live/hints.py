@@ -23,12 +23,11 @@ class Hint:
 
 
 _SOURCE_LOST = Hint("No picture", "Reconnecting", "poor")
-_NO_FACE = Hint("No face", "Face the camera", "poor")
 
 HEART_HINTS: dict[Status, Hint] = {
     "ok": Hint("Good signal", "Stay as you are", "good"),
     "warming_up": Hint("Warming up", "Hold still for a few seconds", "dim"),
-    "no_face": _NO_FACE,
+    "no_face": Hint("No face", "Face the camera", "poor"),
     "too_dark": Hint("Too dark", "More light on your face", "poor"),
     "overexposed": Hint("Too bright", "Less direct light on your face", "poor"),
     "motion": Hint("Moving", "Hold still", "fair"),
@@ -40,9 +39,9 @@ HEART_HINTS: dict[Status, Hint] = {
 BREATH_HINTS: dict[BreathStatus, Hint] = {
     "ok": HEART_HINTS["ok"],
     "warming_up": Hint("Warming up", "Breathe as usual", "dim"),
-    "no_face": _NO_FACE,
-    "no_breathing": Hint("No breathing motion is seen", "Keep shoulders in view", "fair"),
+    "no_face": Hint("Nobody in view", "Press / to search the picture", "poor"),
+    "no_breathing": Hint("No breathing motion is seen", "Keep the chest in view", "fair"),
     "motion": Hint("Moving", "Sit still", "fair"),
-    "weak_signal": Hint("Weak signal", "Keep shoulders in view", "fair"),
+    "weak_signal": Hint("Weak signal", "Keep the chest in view", "fair"),
     "source_lost": _SOURCE_LOST,
 }

@@ -21,7 +21,7 @@ def box_within(x: float, y: float, w: float, h: float, follows: bool) -> Box:
 def with_box(settings: Settings, target: Target, box: Box | None) -> Settings:
     """A skin box is read as soon as it is placed; None removes a box."""
     if target == "chest":
-        return replace(settings, chest_box=box)
+        return replace(settings, chest_box=box, chest_search=False)
     if box is not None:
         return replace(settings, skin_box=box, roi="box")
     return replace(settings, skin_box=None, roi=Settings().roi if settings.roi == "box" else settings.roi)

@@ -55,6 +55,7 @@ class LiveScreen(Screen[None]):
         _key("s", "sessions", "sessions", "Review saved sessions"),
         _key("w", "preview", "window", "Open or close the preview window"),
         _key("e", "place", "box", "Place a box on the skin or the chest"),
+        _key("slash", "search", "search", "Search the whole picture for breathing"),
         _key("a", "next_face", "next face", "Measure another face in the picture"),
         _key("k", "next_camera", "next camera", "Go on with another camera", show=False),
         _key("tab", "turn_tab(1)", "next tab", "Next tab of panes (or 1 to 4)", show=False),
@@ -201,6 +202,14 @@ class LiveScreen(Screen[None]):
             self.view.camera, self.view.paused = True, None
             self._changed_view()
             self._dashboard.camera.begin_placing("skin")
+
+    def action_search(self) -> None:
+        searching = not self.view.settings.chest_search or self.view.settings.chest_box is not None
+        self._configure(replace(self.view.settings, chest_box=None, chest_search=searching))
+        if searching:
+            self._say("Searching for breathing", "Press v to see what is found")
+        else:
+            self._say("Search off", "Breathing is read from the shoulders")
 
     def on_camera_pane_placed(self, event: CameraPane.Placed) -> None:
         self._place(event.target, event.box)

@@ -14,7 +14,7 @@ from engine.model.arrays import ComplexArray, FloatArray
 from engine.pulse.auto import networks
 from engine.pulse.auto.counting import Count, count_beats
 from engine.pulse.auto.cues import Cues, muted
-from engine.pulse.auto.spectrogram import BIN_BPM, RATES_BPM, centres, features_of
+from engine.pulse.auto.spectrogram import BIN_BPM, COLOURS_CALM, RATES_BPM, centres, features_of
 from engine.pulse.spectra import Band
 from engine.pulse.traces import RATE_HZ
 
@@ -134,9 +134,9 @@ def _phase(wave: FloatArray, turns: FloatArray) -> FloatArray:
 def follow_ridge(cues: Cues, band_bpm: Band) -> Ridge:
     """The cues must be from 2 to 60 s long."""
     features, length = features_of(cues), cues.pulse.shape[1]
-    course = _most_probable(
-        networks.log_likelihood(features, networks.weights(), *networks.pools(features.shape[1])), band_bpm
-    )
+    log_likelihood = networks.log_likelihood(features, networks.weights(), *networks.pools(features.shape[1]))
+    # A turning head can keep a rhythm for some seconds, so a burst counts as no evidence either way.
+    course = _most_probable(log_likelihood * features[COLOURS_CALM].max(axis=0) ** 2, band_bpm)
     counted = np.arange(length)[-int(COUNTED_S * RATE_HZ) :]
     rates_bpm = np.interp(counted, centres(length), course.rates_bpm)
     turns = np.cumsum(rates_bpm) / 60 / RATE_HZ

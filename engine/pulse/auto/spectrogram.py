@@ -26,6 +26,8 @@ _FOLLOWED = [_GREEN, _PBV, _DOWN]
 # The multiples of a rate that are looked at, and in which spectra: nine short, then three long and three brief.
 _LOOKS = {1: list(range(15)), 2: [*_FOLLOWED, _ASIDE, 11], 3: [_DOWN], 1 / 2: _FOLLOWED, 1 / 3: [_GREEN]}
 FEATURES = sum(map(len, _LOOKS.values())) + 15
+# The features that say how free of bursts the green and the PBV are, from 0 to 1.
+COLOURS_CALM = slice(FEATURES - 8, FEATURES - 6)
 
 
 @cache

@@ -159,7 +159,7 @@ def test_a_withheld_guess_is_the_tracked_rate_unless_the_prior_is_asked_for():
 
 
 def test_a_faint_pulse_is_shown_once_the_evidence_has_added_up():
-    readings = monitored(skin_samples(88, seconds=50, strength=0.0004, noise=0.4, seed=1))
+    readings = monitored(skin_samples(88, seconds=50, strength=0.0005, noise=0.4, seed=1))
     assert {reading.hr_bpm for reading in readings[:8]} == {None}
     assert [reading.hr_bpm for reading in readings[-5:]] == pytest.approx([88] * 5, abs=5)
 

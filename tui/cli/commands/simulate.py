@@ -8,9 +8,15 @@ import click
 
 from engine.errors import SourceError
 from engine.session.text import plain
-from engine.simulator.scene import FACES, Person, Recording, Scene, Swing
+from engine.simulator.scene import FACES, THINGS, Person, Recording, Scene, Swing, Thing
 from tui.cli.printing.progress import ProgressBar
 from tui.cli.printing.results import print_result
+
+_THINGS = {
+    "toy": Thing("toy", Swing(1.5, 24)),
+    "curtain": Thing("curtain", Swing(2, 12), x=0.06, y=0.45),
+    "fan": Thing("fan", Swing(0, 407), x=0.68, y=0.15),
+}
 
 
 class _Numbers(click.ParamType[tuple[float, ...]]):
@@ -50,6 +56,9 @@ def _scene(given: dict[str, Any]) -> Scene:
         given[name] = _swing(given[name])
     for name in ("hr_steps", "rr_steps", "fps_steps", "exposure_steps"):
         given[name] = tuple(sorted(given[name]))
+    given["things"] = tuple(_THINGS[kind] for kind in given["things"])
+    if given["turns_s"] and not given["blanket"]:
+        raise click.UsageError("--turn-over needs --blanket")
     camera = {name: given.pop(name) for name in list(given) if name in Scene.__dataclass_fields__}
     return Scene(Person(recording=recording, **given), **camera)
 
@@ -73,6 +82,16 @@ def _scene(given: dict[str, Any]) -> Scene:
 @_events("--shift", "shifts", "T:RIGHT:DOWN", "A change of posture, in pixels.")
 @click.option("--gesture", "gestures_s", type=float, metavar="T", multiple=True, help="A hand passes. May be repeated.")
 @_events("--away", "away", "FROM:UNTIL", "The person is out of the room.")
+@_events("--averted", "averted", "FROM:UNTIL", "The face is turned away.")
+@click.option("--blanket", is_flag=True, help="The person sleeps under a blanket, out of sight.")
+@click.option(
+    "--turn-over", "turns_s", type=float, metavar="T", multiple=True, help="The sleeper does. May be repeated."
+)
+@click.option(
+    "--thing", "things", type=click.Choice(THINGS), multiple=True, help="It moves in the room. May be repeated."
+)
+@_value("--roll", Scene, "roll_deg", "Degrees by which the picture is turned clockwise.")
+@click.option("--night-vision", is_flag=True, help="The picture has no colour.")
 @_value("--light", Scene, "light", "Scales the light.")
 @click.option("--flicker", type=_Numbers("SHARE:PER_MIN"), help="The lamp flickers.")
 @_events("--exposure-step", "exposure_steps", "T:FACTOR", "A new exposure from T seconds on.")

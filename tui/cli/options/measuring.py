@@ -29,7 +29,7 @@ def _numbers(text: str, form: str, flag: str) -> list[float]:
     except ValueError:
         numbers = []
     if len(numbers) != len(form.split(",")):
-        raise click.BadParameter(f"{text!r} is not {form}", param_hint=flag)
+        raise click.BadParameter(f"{text!r} is not {'auto or ' if flag == '--chest' else ''}{form}", param_hint=flag)
     return numbers
 
 
@@ -46,7 +46,9 @@ def _adjustments(given: dict[str, Any]) -> Adjustments:
         changes |= {"roi": "box", "skin_box": _box(roi, "--roi", follows)}
     elif roi is not None:
         changes["roi"] = roi
-    if chest is not None:
+    if chest == "auto":
+        changes["chest_search"] = True
+    elif chest is not None:
         changes["chest_box"] = _box(chest, "--chest", follows)
     if follows and not changes.keys() & {"skin_box", "chest_box"}:
         raise click.UsageError("--follow goes with a box: --roi X,Y,W,H or --chest X,Y,W,H")
@@ -73,7 +75,11 @@ def measuring_options(command: Callable[..., None]) -> Callable[..., None]:
             for name, (flag, text) in _CHOICE_OPTIONS.items()
         ),
         click.option("--band", metavar="LOW,HIGH", help="Heart rates to pass and search, in bpm."),
-        click.option("--chest", metavar="X,Y,W,H", help="A box on the chest, in picture fractions."),
+        click.option(
+            "--chest",
+            metavar="auto|X,Y,W,H",
+            help="Search the whole picture for breathing, or a box in picture fractions.",
+        ),
         click.option("--follow", is_flag=True, help="Boxes move with the face instead of staying fixed."),
     ]
     decorated: Callable[..., None] = gathered

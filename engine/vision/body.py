@@ -1,0 +1,158 @@
+"""Decides where in the picture breathing is measured, and along which axes."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from engine.model.arrays import BoolArray, FloatArray, Image
+from engine.model.sample import Flag
+from engine.vision.boxes import corners_of
+from engine.vision.cells import CELL_PX
+from engine.vision.face import Place
+from engine.vision.lookout import Lookout
+from engine.vision.search import Search
+from engine.vision.steadier import Steadier
+from engine.vision.torso import SHORTEST_STEP_S, Torso, chest_colour
+from engine.vision.turn import Turn, body_roll_deg
+
+# Somebody who is found after this long without anybody may be another person.
+_ABSENT_S = 5.0
+# In face widths from the centre of the face: the head with its hair, and where shoulders may show in a close view.
+_HEAD_ACROSS, _HEAD_DOWN, _CLOSE_FROM, _CLOSE_ACROSS = 0.62, 0.8, 0.35, 1.6
+
+# The breathing columns of a sample, and what to flag.
+Measured = tuple[dict[str, float], Flag]
+
+
+def _bounds(points: FloatArray) -> FloatArray:
+    return np.concatenate([points.min(axis=0), points.max(axis=0)])
+
+
+def _in_widths(points: FloatArray, face: Place) -> FloatArray:
+    """Across and down, on the upright face."""
+    cos, sin = math.cos(face.roll_rad), math.sin(face.roll_rad)
+    return np.asarray((points - face.centre) @ np.array([[cos, -sin], [sin, cos]]) / face.width).T
+
+
+class Body:
+    """Follows the shoulders of a person who is found by face or by pose, in a picture turned upright.
+
+    Where there are no shoulders to go by, it searches: beside the jaw in a close view, or in the user's area.
+    """
+
+    def __init__(
+        self, find_shoulders: Callable[[Image], FloatArray | None], find_body: Callable[[int, Image], FloatArray | None]
+    ) -> None:
+        self._torso, self._lookout = Torso(find_shoulders), Lookout(find_body)
+        self._measured_s = self._seen_s = -math.inf
+        self._latest: dict[str, float] = {}
+        self._offsets: dict[str, float] = {}
+        self.reset()
+
+    def reset(self) -> None:
+        """For a new person or picture size."""
+        self._torso.reset()
+        self._place: Place | None = None
+        self._turn: Turn | None = None
+        self._steadier = Steadier()
+        self._search: Search | None = None
+        self._area: FloatArray | None = None
+
+    @property
+    def outline(self) -> FloatArray | None:
+        """The corners, in pixels, of what is measured."""
+        if self._search is not None and (found := self._search.outline) is not None:
+            return corners_of(found)
+        if self._turn is None or self._torso.outline is None:
+            return None
+        return self._steadier.back(self._turn.back(corners_of(self._torso.outline)))
+
+    @property
+    def shoulders_seen(self) -> bool:
+        return self._torso.shoulders_seen
+
+    def is_under(self, face: Place) -> bool:
+        """Whether a face that has just appeared belongs to the body that has been followed without it."""
+        return self._place is not None and self._torso.followed and self._place.distance(face) < 1
+
+    def in_area(self, t: float, rgb: Image, face: Place | None, area: FloatArray, placed: bool) -> Measured:
+        """Of whatever breathes in x0, y0, x1, y1. A `placed` area gives its colour too."""
+        if not self._is_due(t):
+            return {}, Flag.NONE
+        if self._area is None or not np.array_equal(area, self._area):
+            self.reset()
+            # What lies around the area tells a moving camera.
+            reach = np.tile(np.maximum((area[2:] - area[:2]) / 2, 2 * CELL_PX), 2) * (-1, -1, 1, 1)
+            self._area, self._search = area, self._search_in(area + reach, rgb)
+        columns: dict[str, float] = {}
+        flags = Flag.NONE
+        if self._search is not None:
+            centres = self._search.centres
+            beyond = np.maximum(area[:2] - centres, centres - area[2:]).max(axis=1)
+            allowed = beyond <= max(beyond.min(), 0)
+            if face is not None and not placed:
+                across, down = _in_widths(centres, face)
+                allowed &= (np.abs(across) > _HEAD_ACROSS) | (down > _HEAD_DOWN)
+            columns, flags = self._search.measure(t, rgb, allowed)
+        if placed and min(area[2:] - area[:2]) >= 1:
+            columns["chest"] = chest_colour(rgb, area)
+            flags = Flag.NONE  # It is the same chest, wherever in the box it is read.
+        return columns, flags
+
+    def of_person(self, t: float, rgb: Image, face: Place | None, chest: FloatArray | None) -> Measured:
+        """`chest` is a box that follows the face."""
+        if not self._is_due(t):
+            return {}, Flag.NONE
+        if self._area is not None:
+            self.reset()
+        flags, place = Flag.NONE, face or (self._place if self._torso.followed else None)
+        if place is None:
+            self.reset()
+            if (place := self._lookout.look(t, rgb)) is None:
+                return {}, flags
+            flags = Flag.NEW_CHEST if t - self._seen_s > _ABSENT_S else Flag.NONE
+        self._lookout.reset()
+        self._place, self._seen_s = place, t
+        if self._turn is None or not self._turn.suits(place.roll_rad):
+            self._offsets.clear()
+            self._turn = Turn(body_roll_deg(place.roll_rad), rgb.shape[1::-1])
+            self._torso.reset()
+        steadier = self._steadier
+        if face is not None and steadier.look(t, rgb, face):
+            self._torso.let_go()
+        box = Place(self._turn.upright(steadier.steady(place.centre)), place.width).box
+        chest = None if chest is None else _bounds(self._turn.upright(steadier.steady(corners_of(chest))))
+        upright = self._turn.picture(steadier.picture(rgb))
+        columns = self._torso.measure(t, upright, box, chest, face_seen=face is not None)
+        if steadier.is_shaken and face is not None:
+            flags |= Flag.STEADIED
+            columns["flow_head"] = -float(box[1::2].mean())
+
+        close = face is not None and chest is None and self._torso.cut_off
+        if close != (self._search is not None):
+            self._offsets.clear()
+            self._search = self._search_in(np.array([0, 0, *rgb.shape[1::-1]]), rgb) if close else None
+        if self._search is not None:
+            columns = {"chest": columns["chest"]} if "chest" in columns else {}
+            columns |= self._search.measure(t, rgb, self._beside_the_jaw(self._search.centres, place))[0]
+        # Each way of measuring starts where the one before left off.
+        for name, value in columns.items():
+            columns[name] += self._offsets.setdefault(name, self._latest.get(name, value) - value)
+        self._latest |= columns
+        return columns, flags
+
+    def _is_due(self, t: float) -> bool:
+        if due := t - self._measured_s >= SHORTEST_STEP_S:
+            self._measured_s = t
+        return due
+
+    @staticmethod
+    def _search_in(rectangle: FloatArray, rgb: Image) -> Search | None:
+        inside = np.clip(rectangle, 0, rgb.shape[1::-1] * 2).astype(int)
+        return Search(inside) if min(inside[2:] - inside[:2]) >= CELL_PX else None
+
+    @staticmethod
+    def _beside_the_jaw(centres: FloatArray, face: Place) -> BoolArray:
+        across, down = _in_widths(centres, face)
+        return np.asarray((down > _CLOSE_FROM) & (np.abs(across) > _HEAD_ACROSS) & (np.abs(across) < _CLOSE_ACROSS))
