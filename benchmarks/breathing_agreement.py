@@ -1,12 +1,18 @@
-"""How often the four breathing signals agree on real videos, which have no breathing sensor to score against."""
+"""How often the four breathing signals agree on real videos, which have no breathing sensor to score against.
+
+With --copies, how often the rate of each copy agrees with that of its original instead.
+"""
 
 import argparse
+import os
 from itertools import combinations
 from pathlib import Path
 
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
 import numpy as np
 
-from engine.analysis import samples_in
+from engine.analysis import analyze, samples_in
 from engine.model.reading import Wave
 from engine.model.sample import Sample
 from engine.monitor.monitor import Monitor
@@ -43,14 +49,32 @@ def plot(waves: dict[str, dict[str, Wave]], path: Path) -> None:
     figure.savefig(path)
 
 
+def compare_copies(videos: list[Path], copies: Path) -> None:
+    def shown(video: Path) -> dict[int, float | None]:
+        with native_noise_diverted():
+            return {reading.t: reading.rr_bpm for reading in analyze(video)}
+
+    originals = {video.parent.name: shown(video) for video in videos}
+    for folder in sorted(copies.iterdir()):
+        pairs = [
+            (rate, originals[name].get(t)) for name in originals for t, rate in shown(folder / f"{name}.mp4").items()
+        ]
+        gaps = np.array([abs((rate or np.nan) - original) for rate, original in pairs if original])
+        print(f"{folder.name}: agrees in {np.mean(gaps <= 2):.0%} of {len(gaps)} s, differs in {np.mean(gaps > 2):.1%}")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("videos", nargs="*", type=Path, help="default: those of ../shared/data/ubfc")
     parser.add_argument("--plot", type=Path, help="draw every video's waves to this picture")
+    parser.add_argument("--copies", type=Path, help="a folder of CONDITION/PERSON.mp4")
     given = parser.parse_args()
     videos = given.videos or sorted(Path(__file__).resolve().parents[2].glob("shared/data/ubfc/*/vid.mp4"))
     if not videos:
         parser.error("no videos")
+    if given.copies:
+        compare_copies(videos, given.copies)
+        return
     rates, waves = {signal: [] for signal in SIGNALS}, {}
     for video in videos:
         with native_noise_diverted(), samples_in(video, Settings(), print) as (_, stream):
