@@ -122,6 +122,8 @@ def _changes(before: Settings, after: Settings) -> list[str]:
 def _setting(name: str, value: object) -> str:
     if name.endswith("_box"):
         return f"{in_words(name)} {'removed' if value is None else 'placed'}"
+    if isinstance(value, bool):
+        return f"{in_words(name)} {'on' if value else 'off'}"
     if isinstance(value, tuple):
         return f"band {value[0]:g} to {value[1]:g} bpm"
     return f"window {value} s" if name == "window_s" else f"{'region' if name == 'roi' else in_words(name)} {value}"

@@ -75,10 +75,12 @@ class Steadier:
         return cv2.warpAffine(rgb, self.view[:2], rgb.shape[1::-1], flags=flags, borderMode=cv2.BORDER_REPLICATE)
 
     def steady(self, points: FloatArray) -> FloatArray:
-        return points if self.view is None else (points - self.view[:2, 2]) @ np.linalg.inv(self.view[:2, :2]).T
+        if self.view is None:
+            return points
+        return np.asarray((points - self.view[:2, 2]) @ np.linalg.inv(self.view[:2, :2]).T)
 
     def back(self, points: FloatArray) -> FloatArray:
-        return points if self.view is None else points @ self.view[:2, :2].T + self.view[:2, 2]
+        return points if self.view is None else np.asarray(points @ self.view[:2, :2].T + self.view[:2, 2])
 
     def _follow(self, t: float, rgb: Image, face: Place) -> bool:
         """False if the background cannot be followed."""

@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from engine.breath.estimate import Breathing
 from engine.model.gate import Gate
 from engine.model.sample import COLUMNS, INDEX, Flag, Sample
 from engine.monitor.monitor import Monitor
@@ -172,6 +173,12 @@ def test_noise_shows_no_rate(slope, fps):
         noise = np.fft.irfft(spectrum * np.maximum(np.fft.rfftfreq(30 * fps, 1 / fps), 0.05) ** (-slope / 2))
         rows = [dict(zip(("skin_r", "skin_g", "skin_b", "skin_v"), row, strict=True)) for row in 130 + noise.T / 5]
         assert {r.hr_bpm for r in monitored(Sample.of(frame / fps, row) for frame, row in enumerate(rows))} == {None}
+
+
+def test_a_breathing_rate_is_not_shown_on_evidence_that_lasts_one_second(monkeypatch):
+    confidences = iter([0.1, 0.1, 0.95, 0.1, 0.7, 0.9, 0.7, 0.5])
+    monkeypatch.setattr("engine.monitor.monitor.estimate_breathing", lambda *_: Breathing(15, next(confidences), "ok"))
+    assert [reading.t for reading in monitored(skin_samples(70, seconds=8)) if reading.rr_bpm] == [6, 7]
 
 
 SETTINGS = st.builds(Settings, **{name: st.sampled_from(list(choices)) for name, choices in CHOICES.items()})

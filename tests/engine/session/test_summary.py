@@ -37,6 +37,7 @@ def test_changes_of_settings_are_told_in_few_words():
     told = timeline([SettingsChange(t, settings) for t, settings in enumerate(steps)], Settings())
     assert [text for _, _, text in told] == ["method pos", "chest box placed", "preset stft"]
     assert pipeline_of(replace(PRESETS["stft"], window_s=5)) == "preset stft, window 5 s"
+    assert timeline([SettingsChange(1, Settings(chest_search=True))], Settings())[0][2] == "chest search on"
 
 
 @pytest.mark.parametrize("obeyed", ["\x1b", "\x9b", "\0", "\x14", "\n", "\u2028", "\u202e", "\ud800"])

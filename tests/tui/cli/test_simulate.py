@@ -1,4 +1,5 @@
 import csv
+import json
 
 import av
 import numpy as np
@@ -25,6 +26,13 @@ def test_rates_survive_the_encoding_and_match_the_reference(tmp_path):
     assert (float(rows[-1]["hr_bpm"]), float(rows[-1]["rr_bpm"])) == pytest.approx((96, 20), abs=1)
     last = list(analyze(out))[-1]
     assert (last.hr_bpm, last.rr_bpm) == pytest.approx((96, 20), abs=1.5)
+
+
+def test_a_simulated_sleeper_is_read_by_chest_auto(tmp_path):
+    options = ("--blanket", "--night-vision", "--thing", "fan", "--roll", "20", "--rr", "20", "--fps", "10")
+    assert simulate(tmp_path / "a.mp4", "--duration", "18", *options).exit_code == 0
+    result = CliRunner().invoke(cli, ["analyze", str(tmp_path / "a.mp4"), "--chest", "auto", "--format", "jsonl"])
+    assert json.loads(result.stdout.splitlines()[-1])["rr_bpm"] == pytest.approx(20, abs=1)
 
 
 @pytest.mark.parametrize("suffix", CONTAINERS)

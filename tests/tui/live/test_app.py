@@ -223,6 +223,19 @@ async def test_keys_place_a_fixed_skin_box_and_a_following_chest_box(live, sessi
     assert (last.skin_box, last.chest_box) == (None, placed.chest_box)
 
 
+async def test_a_key_searches_the_picture_and_the_search_outlasts_a_change_of_preset(live, sessions_folder):
+    async with live() as user:
+        await user.plays_to(1)
+        await user.pilot.press("slash")
+        await user.sees("Searching for breathing")
+        await user.pilot.press(*"p" * len(PRESETS))
+        await user.plays_to(2)
+        await user.pilot.press("slash")
+        await user.sees("Search off")
+        await user.plays_to(3)
+    assert [log_of(sessions_folder).settings_at(t).chest_search for t in (1, 2, 3)] == [False, True, False]
+
+
 async def test_ascii_mode_draws_nothing_else_on_any_screen(live):
     async with live(ascii_only=True) as user:
         await user.plays_to(9)
