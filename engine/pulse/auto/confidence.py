@@ -26,6 +26,9 @@ JUDGED_S = 10.0
 # The gate is asked every second, so the log odds against noise must be more than noise reaches in many hours.
 # Somebody who breathes is known to have a pulse, and less will do to have found it.
 _BEYOND_CHANCE, _BEYOND_CHANCE_IF_ALIVE = 6.5, 1.5
+# The network allows for photographs and shakes. Neither is at work on somebody who breathes, and whose head moves
+# less than this in two frames, in face widths; so the log odds of their rate are higher.
+_STEADY_HEAD, _ALIVE_AND_STEADY = 0.003, 1.0
 
 # Blood changes red and blue by these shares of green, with room for other cameras and lamps. Light changes all alike.
 _BLOOD_LEAST, _BLOOD_MOST = np.array([-0.05, 0.1]), np.array([0.7, 0.95])
@@ -70,6 +73,8 @@ class Referee:
         agreement = logistic(2.5 * (TOLERANCE_BPM - 1 - miss_bpm))
         right, no_noise = self.odds
         beyond_chance = logistic(3 * (no_noise - (_BEYOND_CHANCE_IF_ALIVE if self.breathes else _BEYOND_CHANCE)))
+        if self.breathes and np.median(np.abs(self._counted(self.skin.cues.head))) < _STEADY_HEAD:
+            right += _ALIVE_AND_STEADY
         return logistic(right) * beyond_chance * self.believability * agreement
 
     @cached_property
