@@ -72,9 +72,14 @@ class Body:
     def shoulders_seen(self) -> bool:
         return self._torso.shoulders_seen
 
+    @property
+    def place(self) -> Place | None:
+        """Where the face belongs, while the shoulders are followed."""
+        return self._place if self._torso.followed else None
+
     def is_under(self, face: Place) -> bool:
         """Whether a face that has just appeared belongs to the body that has been followed without it."""
-        return self._place is not None and self._torso.followed and self._place.distance(face) < 1
+        return self.place is not None and self.place.distance(face) < 1
 
     def in_area(self, t: float, rgb: Image, face: Place | None, area: FloatArray, placed: bool) -> Measured:
         """Of whatever breathes in x0, y0, x1, y1. A `placed` area gives its colour too."""
@@ -106,7 +111,7 @@ class Body:
             return {}, Flag.NONE
         if self._area is not None:
             self.reset()
-        flags, place = Flag.NONE, face or (self._place if self._torso.followed else None)
+        flags, place = Flag.NONE, face or self.place
         if place is None:
             self.reset()
             if (place := self._lookout.look(t, rgb)) is None:
@@ -119,7 +124,7 @@ class Body:
             self._turn = Turn(body_roll_deg(place.roll_rad), rgb.shape[1::-1])
             self._torso.reset()
         steadier = self._steadier
-        if face is not None and steadier.look(t, rgb, face):
+        if face is not None and steadier.look(t, rgb, face, self._latest.get("flow_left", 0.0)):
             self._torso.let_go()
         box = Place(self._turn.upright(steadier.steady(place.centre)), place.width).box
         chest = None if chest is None else _bounds(self._turn.upright(steadier.steady(corners_of(chest))))

@@ -51,6 +51,11 @@ def _shift(before: Glimpse, after: Glimpse) -> FloatArray:
     return np.asarray(np.log((after.colours[0, :3] + 4) / (before.colours[0, :3] + 4)))
 
 
+def _roll_agrees(one: Place, other: Place) -> bool:
+    """The networks fit a small face any way up, if they are started so."""
+    return math.cos(one.roll_rad - other.roll_rad) > 0.6
+
+
 class Follower:
     """Starts with the largest face and stays with it for as long as it is seen."""
 
@@ -81,7 +86,8 @@ class Follower:
         motion = self._latest.motion
         return {name: points @ motion[:, :2].T + motion[:, 2] for name, points in self._keyframe.face.outlines.items()}
 
-    def see(self, t: float, rgb: Image) -> Sighting | None:
+    def see(self, t: float, rgb: Image, body: Place | None) -> Sighting | None:
+        """`body` is where a face would be, on shoulders that are being followed."""
         if self._wants_next and (other := self._other_face(rgb)) is not None:
             return self._start(t, rgb, other, same_person=False)
         glimpse = None if self._keyframe is None else self._keyframe.follow(rgb)
@@ -100,9 +106,9 @@ class Follower:
                 self._due_s = t + _SEARCH_EVERY_S
                 return self._sighting(t, self._keyframe, glimpse, glimpse.frame_change, Flag.NONE)
             self._latest = glimpse
-        return self._find(t, rgb)
+        return self._find(t, rgb, body)
 
-    def _find(self, t: float, rgb: Image) -> Sighting | None:
+    def _find(self, t: float, rgb: Image, body: Place | None) -> Sighting | None:
         """Flow has lost the face, or there was none."""
         last = self._latest.place if self._latest is not None and t - self._seen_s <= _MISSED_S else None
         face = self._look(rgb, last) if last is not None and self._keyframe is not None else None
@@ -112,6 +118,8 @@ class Follower:
             absent_s = t - max(self._seen_s, self._first_search_s)
             self._search_s = t + min(max(absent_s * _SEARCH_SHARE, _SEARCH_EVERY_S), _SEARCH_SELDOM_S)
             places = sorted(self.tracker.search(rgb), key=lambda place: -place.width)
+            if body is not None:
+                places = [*(one for one in places if body.distance(one) > 1 or _roll_agrees(one, body)), body]
             if last is not None:
                 places = sorted((place for place in places if last.distance(place) < 1), key=last.distance)
             face = next(filter(None, (self._settle(rgb, place) for place in places)), None)
@@ -137,7 +145,8 @@ class Follower:
     def _settle(self, rgb: Image, rough: Place) -> Face | None:
         """Looks twice, since the first look starts from a rough place."""
         face = self._look(rgb, rough)
-        return None if face is None else self._look(rgb, face.place)
+        face = None if face is None else self._look(rgb, face.place)
+        return face if face is not None and _roll_agrees(face.place, rough) else None
 
     def _lay(self, t: float, rgb: Image, face: Face) -> Keyframe:
         self._keyframe = Keyframe(t, rgb, face)

@@ -94,7 +94,7 @@ class Sampler:
             self._forget()
         values = np.full(len(COLUMNS), np.nan)
         flags, self._pending = self._pending, Flag.NONE
-        sighting = self._follower.see(t, rgb)
+        sighting = self._follower.see(t, rgb, self._body.place)
         if sighting is not None:
             flags |= self._put_face(values, sighting)
         head = None if sighting is None else sighting.head

@@ -1,5 +1,7 @@
 """Steadies the picture of a camera that is held in the hand, by the background."""
 
+import math
+
 import numpy as np
 
 from engine.model.arrays import FloatArray, Image
@@ -9,6 +11,8 @@ from engine.vision.opencv import cv2
 # It starts when the face is jolted by this many pixels from one look to the next, and stops below half of that.
 # A sway at the pace of breathing stays far below, so what steadying leaves of one cannot be taken for a breath.
 _JOLTED_PX, _JOLTS_REMEMBERED = 1.0, 10
+# A camera jolts the shoulders as it does the face, but only their rise is known: about this share of the whole.
+_RISE_SHARE = 0.4
 _LONGEST_SIDE_PX = 700
 _FEATURES, _FEWEST_FEATURES = 32, 3
 _FRESH_REFERENCE_S = 4.0
@@ -48,15 +52,18 @@ class Steadier:
 
     def __init__(self) -> None:
         self.view: FloatArray | None = None
-        self._centres: list[FloatArray] = []
+        self._places: list[FloatArray] = []  # The face's centre, and the shoulders' rise.
         self._jolt_px = self._step_px = 0.0
         self._reference: tuple[float, Image, FloatArray, FloatArray, FloatArray] | None = None
 
-    def look(self, t: float, rgb: Image, face: Place) -> bool:
-        """Whether the steady picture has leapt, because steadying has just stopped."""
-        self._centres = [*self._centres[-2:], face.centre]
-        if len(self._centres) == 3:
-            jolt_px = float(np.linalg.norm(np.diff(self._centres, 2, axis=0)))
+    def look(self, t: float, rgb: Image, face: Place, rise_px: float) -> bool:
+        """Whether the steady picture has leapt, because steadying has just stopped. `rise_px` is the shoulders'."""
+        self._places = [*self._places[-2:], np.append(face.centre, rise_px)]
+        if len(self._places) == 3:
+            right, down, rise = np.diff(self._places, 2, axis=0)[0].tolist()
+            jolt_px = math.hypot(right, down)
+            if not self.is_shaken:  # A restless head on calm shoulders is no reason to start.
+                jolt_px = min(jolt_px, abs(rise) / _RISE_SHARE)
             self._jolt_px += (min(jolt_px, 3 * _JOLTED_PX) - self._jolt_px) / _JOLTS_REMEMBERED
         if self._jolt_px > (_JOLTED_PX if self.view is None else _JOLTED_PX / 2) and self._follow(t, rgb, face):
             return False
@@ -95,7 +102,7 @@ class Steadier:
             since_s, before, features, tensors, view_then = self._reference
             # The face's own step is a good first guess at the camera's.
             guess = cv2.transform(features[None] * shrink, (view @ np.linalg.inv(view_then))[:2])[0]
-            guess = ((guess + self._centres[-1] - self._centres[-2]) / shrink).astype(np.float32)
+            guess = ((guess + (self._places[-1] - self._places[-2])[:2]) / shrink).astype(np.float32)
             moved, found, mismatch = cv2.calcOpticalFlowPyrLK(
                 before, grey, features, guess, winSize=(16, 16), maxLevel=1, flags=cv2.OPTFLOW_USE_INITIAL_FLOW
             )
