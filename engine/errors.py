@@ -1,5 +1,7 @@
 """The errors that a user can cause or cure. Anything else is a bug."""
 
+DLL_CURE = "Install Microsoft's Visual C++ runtime: winget install Microsoft.VCRedist.2015+.x64"
+
 
 class PulsettyError(Exception):
     """A message of one line that names the file or device and the cause, under a short title."""

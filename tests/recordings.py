@@ -22,7 +22,8 @@ def green_of(index):
 
 
 def write_clip(target, stamps_ms, codec="libx264", pix_fmt="yuv420p", rate=25, form=None, **more):
-    """One picture for each stamp. `more`: muxer `options`, `size`, `sound_s`, `rotation`, `colour` (matrix, range)."""
+    """One picture for each stamp. `more`: muxer `options`, `size`, `sound_s`, `rotation`, `mirrored`,
+    `colour` (matrix, range)."""
     with av.open(target, "w", form, options=more.get("options", {})) as container:
         if sound_s := more.get("sound_s"):
             sound = container.add_stream("aac", 8000, layout="mono")
@@ -40,12 +41,12 @@ def write_clip(target, stamps_ms, codec="libx264", pix_fmt="yuv420p", rate=25, f
         if matrix:
             stream.codec_context.colorspace = {"ITU709": 1, "ITU601": 6}[matrix]
             stream.codec_context.color_range = {"MPEG": 1, "JPEG": 2}[levels]
-        if rotation := more.get("rotation", 0):
-            stream.set_display_rotation(rotation)
+        rotation, mirrored = more.get("rotation", 0), more.get("mirrored", False)
+        if rotation or mirrored:
+            stream.set_display_rotation(rotation, hflip=mirrored)
         for index, stamp_ms in enumerate(stamps_ms):
-            stored = np.rot90(
-                picture(index, *more.get("size", (64, 48))[:: -1 if rotation % 180 else 1]), -rotation // 90
-            )
+            shown = picture(index, *more.get("size", (64, 48))[:: -1 if rotation % 180 else 1])
+            stored = np.rot90(shown[:, ::-1] if mirrored else shown, -rotation // 90)
             frame = av.VideoFrame.from_ndarray(np.ascontiguousarray(stored), "rgb24")
             frame = frame.reformat(format=pix_fmt, dst_colorspace=matrix, dst_color_range=levels)
             frame.pts, frame.time_base = round(stamp_ms / 1000 / tick), tick

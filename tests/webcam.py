@@ -23,7 +23,7 @@ class Webcam:
         self.modes = {YUYV: {(640, 480): 30, (1280, 720): 10}, MJPG: {(640, 480): 30, (1280, 720): 30}}
         self.state = {cv2.CAP_PROP_AUTO_EXPOSURE: 3, cv2.CAP_PROP_EXPOSURE: 300}
         self.state |= {cv2.CAP_PROP_AUTO_WB: 1, cv2.CAP_PROP_WB_TEMPERATURE: 4600}
-        self.ignores = set()
+        self.ignores, self.silent, self.settings = set(), (), []
         self.plugged, self.is_open, self.grabs, self.targets = True, False, 0, []
         self.shutter = threading.Semaphore(10**6)  # Each frame takes one.
         self._format, self._size, self._fps, self._width = YUYV, (640, 480), 30, 640
@@ -46,7 +46,7 @@ class Webcam:
         self.shutter.acquire(timeout=5)
         time.sleep(0.001)
         self.grabs += 1
-        return self.plugged
+        return self.plugged and not str(self.targets[-1]).endswith(self.silent)
 
     def retrieve(self):
         return True, self.picture()
@@ -64,6 +64,7 @@ class Webcam:
         return (mode | self.state).get(key, -1)
 
     def set(self, key, value):
+        self.settings.append(key)
         if key == cv2.CAP_PROP_FRAME_WIDTH:
             self._width = value
         elif key == cv2.CAP_PROP_FRAME_HEIGHT:
@@ -81,22 +82,28 @@ class Webcam:
 
 
 def plug_in(monkeypatch, folder, *nodes):
-    """Makes /dev/video0 and on: each node is `free`, `busy`, `denied` or `metadata`. Returns the webcam behind all."""
+    """Makes /dev/video0 and on: each node is `free`, `busy`, `denied`, `metadata`, `raw` or `grey`, with perhaps
+    a colon and its name. Returns the webcam behind all."""
     for name in ("DEV", "SYS", "PROC"):
         (folder / name).mkdir()
         monkeypatch.setattr(linux, name, folder / name)
     for number, node in enumerate(nodes):
-        (linux.DEV / f"video{number}").write_text(node)
+        kind, _, model = node.partition(":")
+        (linux.DEV / f"video{number}").write_text(kind)
         (linux.SYS / f"video{number}").mkdir()
-        (linux.SYS / f"video{number}" / "name").write_text("Test Cam\n")
+        (linux.SYS / f"video{number}" / "name").write_text(f"{model or 'Test Cam'}\n")
 
     def ioctl(descriptor, request, argument):
         node = linux.os.pread(descriptor, 20, 0)
         if node == b"denied":
             raise PermissionError(errno.EACCES, "Permission denied")
         if request == linux.QUERYCAP:
-            can = 0x04A00000 if node == b"metadata" else 0x04200001
+            can = {b"metadata": 0x04A00000, b"raw": 0x24200001}.get(node, 0x04200001)
             return b"uvcvideo".ljust(84, b"\0") + struct.pack("II12x", 0x84A00001, can)
+        if request == linux.ENUM_FMT:
+            if argument[0]:
+                raise OSError(errno.EINVAL, "Invalid argument")
+            return argument[:44] + (b"GREY" if node == b"grey" else b"YUYV") + argument[48:]
         if node == b"busy":
             raise OSError(errno.EBUSY, "Device or resource busy")
         return argument

@@ -2,7 +2,6 @@
 
 import asyncio
 import os
-import sys
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from functools import partial
@@ -14,6 +13,7 @@ from textual.binding import Binding, BindingType
 from textual.filter import LineFilter
 from textual.screen import Screen
 
+from tui.screen_stream import screen_stream
 from tui.shutdown import ending_on_signals
 from tui.widgets.ascii import AsciiFilter
 from tui.widgets.pane import Pane
@@ -34,7 +34,7 @@ class BaseApp(App[None]):
     def __init__(self, *, theme: str = "dark", ascii_only: bool = False) -> None:
         # Otherwise Textual answers NO_COLOR with shades of grey, which are still colours to the terminal.
         super().__init__(ansi_color=True if "NO_COLOR" in os.environ else None)
-        encoding = getattr(sys.__stderr__, "encoding", None) or "utf-8"
+        encoding = getattr(screen_stream(), "encoding", None) or "utf-8"
         self.ascii_only = ascii_only or not encoding.lower().startswith("utf")
         self._ascii_filters = [AsciiFilter()] if self.ascii_only else []
         self.animation_level = "none"  # Each step of an animation is a redraw to send over the link.

@@ -8,8 +8,9 @@ from importlib import import_module, metadata
 from pathlib import Path
 
 from engine.doctor.check import Check
-from engine.errors import InstallError
+from engine.errors import DLL_CURE, InstallError
 from engine.sources.camera.device import Device
+from engine.sources.camera.discovery import RAW_CURE
 
 _REINSTALL = "Install pulsetty again, in an environment of its own with Python 3.11 or 3.12."
 _OPENCV_BUILDS = [f"opencv{extra}-python{gui}" for extra in ("", "-contrib") for gui in ("", "-headless")]
@@ -24,13 +25,19 @@ def library_checks() -> Iterator[Check]:
         av = import_module("av")
         yield Check("PyAV", "ok", f"{av.__version__}, FFmpeg {av.ffmpeg_version_info}")
     except ImportError as error:
-        yield Check("PyAV", "fail", f"cannot be loaded: {error}", _REINSTALL)
+        yield Check("PyAV", "fail", f"cannot be loaded: {error}", _cure(error))
     try:
-        import_module("engine.vision.models").FaceMesh().close()
-        yield Check("MediaPipe", "ok", f"{metadata.version('mediapipe')}, face mesh loads")
+        import_module("engine.vision.models").try_models()
+        yield Check("MediaPipe", "ok", f"{metadata.version('mediapipe')}, its networks run")
     except Exception as error:  # A broken native library can raise anything, and finding that is the purpose.
         cause = str(error).partition("\n")[0]
-        yield Check("MediaPipe", "warn", f"cannot be loaded, so the coarser Haar cascade is used: {cause}", _REINSTALL)
+        yield Check(
+            "MediaPipe", "warn", f"cannot be loaded, so the coarser Haar cascade is used: {cause}", _cure(error)
+        )
+
+
+def _cure(error: Exception) -> str:
+    return DLL_CURE if "DLL load failed" in str(error) else _REINSTALL
 
 
 def _opencv() -> Check:
@@ -59,14 +66,18 @@ def folder_check(folder: Path) -> Check:
 
 def camera_checks(devices: list[Device], needed: bool) -> Iterator[Check]:
     """One for each camera. Trouble is a failure only if a camera is `needed` and none is free."""
+    raw, devices = ([device for device in devices if device.raw == wanted] for wanted in (True, False))
     is_fatal = needed and not any(device.state == "free" for device in devices)
-    if not devices:
+    if raw:
+        finding = f"{len(raw)} raw nodes are passed over ({raw[0].model})"
+        yield Check("Sensor", "fail" if is_fatal else "warn", finding, f"To use this sensor, {RAW_CURE}.")
+    elif not devices:
         cure = "Plug one in; in a container, virtual machine or WSL, pass it through. `pulsetty demo` needs none."
         yield Check("Camera", "fail" if is_fatal else "warn", "none found", cure)
     for device in devices:
         subject, model = device.name.capitalize(), f"{device.model}: " if device.model else ""
         if device.state == "free":
-            yield Check(subject, "ok", f"{model}free")
+            yield Check(subject, "ok", f"{model}free{', infrared' if device.is_infrared else ''}")
         else:
             cause, _, cure = device.trouble.partition(": ")
             yield Check(subject, "fail" if is_fatal else "warn", f"{model}{cause}", f"{cure[:1].upper()}{cure[1:]}.")

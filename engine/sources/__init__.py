@@ -9,7 +9,7 @@ from engine.sources.camera.options import CameraOptions
 
 
 def open_source(spec: str | None, notify: Notify, camera: CameraOptions = CameraOptions()) -> Source:  # noqa: B008
-    """Opens a camera (number, device, or None for the first), a URL, a video, a folder of images or `demo`.
+    """Opens a camera (number, device, name, or None for any), a URL, a video, a folder of images or `demo`.
 
     Raises SourceError. Each kind is imported when asked for, since its library takes long to load.
     """
@@ -25,7 +25,7 @@ def open_source(spec: str | None, notify: Notify, camera: CameraOptions = Camera
     if is_url(spec):
         from engine.sources.video.stream import open_stream
 
-        return open_stream(spec, notify, camera.fps)
+        return open_stream(spec, notify, camera.fps, camera.verify_tls)
     return open_recording(local_path(spec), notify, camera.fps)
 
 

@@ -59,6 +59,10 @@ class Body:
         self._search: Search | None = None
         self._area: FloatArray | None = None
 
+    def let_go(self) -> None:
+        """The picture's sharpness is about to change, so that old features would not match."""
+        self._torso.let_go()
+
     @property
     def outline(self) -> FloatArray | None:
         """The corners, in pixels, of what is measured."""

@@ -79,6 +79,13 @@ class Follower:
         self._keyframe = self._latest = None
         self._seen_s = self._search_s = -math.inf
 
+    def reframe(self, stretch: FloatArray) -> None:
+        """The picture's width and height have changed by these factors. The face is looked for near its old place."""
+        self._keyframe, self._search_s = None, -math.inf
+        if self._latest is not None:
+            place = self._latest.place
+            self._latest = replace(self._latest, place=replace(place, centre=place.centre * stretch))
+
     def outlines(self) -> dict[str, FloatArray]:
         """The regions in the latest frame, in pixels."""
         if self._keyframe is None or self._latest is None:

@@ -5,6 +5,7 @@ The graphs here keep no state between pictures: which face to follow, and when t
 
 import sys
 from collections.abc import Iterable
+from contextlib import closing, suppress
 from dataclasses import dataclass
 from functools import cache
 from importlib import import_module
@@ -16,10 +17,15 @@ from typing import Any
 import numpy as np
 
 from engine.model.arrays import FloatArray, Image
+from engine.vision.model_files import readable_root
 from engine.vision.opencv import cv2
 from engine.vision.turn import Turn
 
 _EARS, _SHOULDERS = (7, 8), (11, 12)
+
+
+class ModelError(RuntimeError):
+    """A network cannot run. MediaPipe reads its file only at the first picture."""
 
 
 @dataclass(frozen=True)
@@ -55,7 +61,7 @@ def _library() -> _Library:
             for name in [name for name in sys.modules if name.partition(".")[0] == "mediapipe"]:
                 if "_framework_bindings" not in name:
                     del sys.modules[name]
-    library.bindings.resource_util.set_resource_dir(str(Path(spec.origin).parents[1]))
+    library.bindings.resource_util.set_resource_dir(str(readable_root(Path(spec.origin).parents[1])))
     return library
 
 
@@ -94,11 +100,16 @@ class _Graph:
         packet = self._bindings._packet_creator._create_image_frame_from_pixel_data(
             self._bindings.image_frame.ImageFormat.SRGB, np.ascontiguousarray(rgb), True
         )
-        self._graph.add_packet_to_input_stream("image", packet.at(self._count))
+        packets = {"image": packet}
         if area is not None:
-            packet = self._bindings._packet_creator._create_proto(area.DESCRIPTOR.full_name, area.SerializeToString())
-            self._graph.add_packet_to_input_stream("area", packet.at(self._count))
-        self._graph.wait_until_idle()
+            create_proto = self._bindings._packet_creator._create_proto
+            packets["area"] = create_proto(area.DESCRIPTOR.full_name, area.SerializeToString())
+        try:
+            for stream, packet in packets.items():
+                self._graph.add_packet_to_input_stream(stream, packet.at(self._count))
+            self._graph.wait_until_idle()
+        except (RuntimeError, OSError, ValueError) as error:
+            raise ModelError(str(error).rpartition("failed: ")[2].strip()) from error
         return self._results.pop() if self._results else None
 
     def landmarks(self, rgb: Image, area: Any = None) -> Any:
@@ -108,7 +119,8 @@ class _Graph:
         return _library().landmarks.FromString(self._bindings._packet_getter._get_serialized_proto(packet)).landmark
 
     def close(self) -> None:
-        self._graph.close()
+        with suppress(RuntimeError, OSError, ValueError):  # It repeats the error that `run` raised.
+            self._graph.close()
 
 
 class FaceMesh(_Graph):
@@ -146,6 +158,17 @@ class FaceDetector(_Graph):
             eyes = [(point.x, point.y) for point in where.relative_keypoints[:2]]
             found.append((detection.score[0], np.array(corners + eyes) * rgb.shape[1::-1]))
         return found
+
+
+def try_models() -> None:
+    """Runs the networks on a blank picture. Raises whatever keeps one from running."""
+    blank = np.zeros((32, 32, 3), np.uint8)
+    for far in (False, True):
+        with closing(FaceDetector(far)) as detector:
+            detector.faces(blank)
+    with closing(FaceMesh()) as mesh:
+        mesh.points(blank, np.full(2, 16.0), 32, 0)
+    find_shoulders(blank)
 
 
 def _pose(views: Iterable[tuple[Image, tuple[int, int], int]], least_visibility: float) -> FloatArray | None:

@@ -15,13 +15,15 @@ from engine.vision.body import Body
 from engine.vision.boxes import PlacedBox, Wall, corners_of, mean_colour
 from engine.vision.face import Place
 from engine.vision.follower import Follower, Sighting
-from engine.vision.models import find_body, find_shoulders
+from engine.vision.models import ModelError, find_body, find_shoulders
+from engine.vision.sizer import Sizer
 from engine.vision.trackers import TRACKER_TYPES, HaarTracker, Tracker
 
 # Faster cameras have frames skipped: the pulse needs no more, and time and log size stay the same for all.
 _SHORTEST_MEAN_STEP_S = 1 / 36
 # What MediaPipe raises when its native library, a model or a graph cannot be loaded.
 _LOAD_ERRORS = (ImportError, OSError, RuntimeError, AttributeError, ValueError)
+_HAAR_INSTEAD = "faces are found by the Haar cascade instead"
 # Channels that differ by less than this all over the skin come from a picture without colour.
 _GREY_LEVELS = 0.3
 # A picture that is darker than this, but for a lamp or a caption, may hold a face that cannot be found.
@@ -56,7 +58,7 @@ class Sampler:
         self._has_mediapipe = True
         self._follower = Follower(self._open_tracker(settings.tracker))
         self._body = Body(partial(self._pose, find_shoulders), partial(self._pose, find_body))
-        self._wall = Wall()
+        self._wall, self._sizer = Wall(), Sizer(notify)
         self._skin_box = _kept(None, settings.skin_box)
         self._chest_box = _kept(None, settings.chest_box)
         self._skin_rectangle: FloatArray | None = None
@@ -88,13 +90,10 @@ class Sampler:
             return Sample.of(item.t, {}, Flag.SOURCE_LOST)
         if self._skips(item.t):
             return None
-        t, rgb = item.t, item.rgb
-        if rgb.shape[1::-1] != tuple(self._size.tolist()):
-            self._size = np.array(rgb.shape[1::-1], dtype=float)
-            self._forget()
+        t, rgb = item.t, self._sized(item.rgb)
         values = np.full(len(COLUMNS), np.nan)
         flags, self._pending = self._pending, Flag.NONE
-        sighting = self._follower.see(t, rgb, self._body.place)
+        sighting = self._see(t, rgb)
         if sighting is not None:
             flags |= self._put_face(values, sighting)
         head = None if sighting is None else sighting.head
@@ -137,7 +136,30 @@ class Sampler:
         self._kept_s = t
         return False
 
+    def _sized(self, given: Image) -> Image:
+        rgb, changed = self._sizer.sized(given)
+        if changed:
+            self._pending |= Flag.REDRAWN
+            self._body.let_go()
+        if rgb.shape[1::-1] != tuple(self._size.tolist()):
+            before, self._size = self._size, np.array(rgb.shape[1::-1], dtype=float)
+            self._follower.reframe(self._size / before)
+            self._body.reset()
+            self._wall.reset()
+        return rgb
+
+    def _see(self, t: float, rgb: Image) -> Sighting | None:
+        try:
+            return self._follower.see(t, rgb, self._body.place)
+        except ModelError as error:
+            self._lose_mediapipe(error, _HAAR_INSTEAD)
+            self._follower.tracker.close()
+            self._follower.tracker = HaarTracker()
+            self._follower.forget()
+            return self._follower.see(t, rgb, None)
+
     def _forget(self) -> None:
+        self._sizer.reset()
         self._follower.forget()
         self._body.reset()
         self._wall.reset()
@@ -182,7 +204,7 @@ class Sampler:
             try:
                 return TRACKER_TYPES[name]()
             except _LOAD_ERRORS as error:
-                self._lose_mediapipe(error, "faces are found by the Haar cascade instead")
+                self._lose_mediapipe(error, _HAAR_INSTEAD)
         return HaarTracker()
 
     def _pose(self, find: Callable[..., FloatArray | None], *arguments: object) -> FloatArray | None:

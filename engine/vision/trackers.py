@@ -131,7 +131,10 @@ class HaarTracker:
 
     def __init__(self) -> None:
         path = Path(cv2.__file__).with_name("data") / "haarcascade_frontalface_default.xml"
-        self._cascade = cv2.CascadeClassifier(str(path))
+        # On Windows, OpenCV itself cannot open a path that holds a letter beyond ASCII.
+        storage = cv2.FileStorage(path.read_text("utf-8"), cv2.FILE_STORAGE_READ | cv2.FILE_STORAGE_MEMORY)
+        self._cascade = cv2.CascadeClassifier()
+        self._cascade.read(storage.getFirstTopLevelNode())
 
     def search(self, rgb: Image) -> list[Place]:
         return self._places(rgb, longest_px=320, smallest_px=30, neighbours=5)

@@ -1,5 +1,6 @@
 """The `pulsetty` command. Exit status: 0 done, 1 input or device unusable, 2 wrong call."""
 
+import io
 import os
 import sys
 from importlib import import_module
@@ -62,4 +63,7 @@ def main() -> None:
     """The entry point of the installed script."""
     # The matrices here are small, so BLAS workers would only spin. This must come before NumPy is imported.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    cli(sys.argv[1:], prog_name="pulsetty")
+    # A pipe on Windows has a legacy code page, which lacks most letters.
+    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors in ("strict", "surrogateescape"):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    cli(prog_name="pulsetty")  # Left to read the arguments itself, Click expands wildcards on Windows.

@@ -10,6 +10,7 @@ from engine.session.folder import session_folder
 from engine.settings import Adjustments, Settings
 from engine.sources.camera.discovery import ask_camera_permission
 from engine.sources.camera.options import CameraOptions
+from tui.cli.printing.results import print_message
 from tui.shutdown import ending_on_signals
 
 
@@ -27,7 +28,7 @@ def working(plan: Plan) -> Iterator[Worker]:
     """A worker for the block to start. However the block ends, the source is released and the log finished."""
     worker = Worker(plan)
     with native_noise_diverted():
-        ask_camera_permission(plan.source)  # macOS asks its user only on behalf of the main thread.
+        ask_camera_permission(plan.source, print_message)
         try:
             yield worker
         finally:

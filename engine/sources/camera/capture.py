@@ -4,129 +4,107 @@ import sys
 import time
 from collections.abc import Generator
 from functools import partial
-from pathlib import Path
 
 from engine.errors import SourceError
 from engine.model.arrays import Image
 from engine.model.frame import Frame, Notify, Source, SourceInfo
+from engine.sources.camera.clock import CaptureClock
 from engine.sources.camera.device import Device
-from engine.sources.camera.discovery import cameras
+from engine.sources.camera.discovery import candidates
 from engine.sources.camera.exposure import ExposureLock
+from engine.sources.camera.mode import READABLE_FORMATS, Mode, set_mode
 from engine.sources.camera.options import CameraOptions
 from engine.sources.feed import Feed
-from engine.sources.timeline import MIN_STEP_S
-from engine.vision.opencv import cv2
+from engine.vision.opencv import CAMERA_BACKENDS, cv2
 
-DEFAULT_FPS = 30.0
 PATIENCE_S = 1.0
 _ELSE = "Try `pulsetty demo`, which needs none, or `pulsetty doctor`."
 # One read fails on a torn JPEG, on a signal, or on macOS while the camera wakes.
 _FAILED_READS = 3
-# The driver's time of a frame is believed if it is no older than this when the frame arrives.
-_OLDEST_S = 1.0
-_MJPG = cv2.VideoWriter.fourcc(*"MJPG")
 
 
 def open_camera(spec: str | None, options: CameraOptions, notify: Notify) -> Source:
-    """`spec` is a number, a device's path, or None for the first camera. Raises SourceError with the cure."""
-    number, target = _choose(spec)
-    name = f"camera {number}"
-    backend = {"linux": cv2.CAP_V4L2, "darwin": cv2.CAP_AVFOUNDATION}.get(sys.platform, cv2.CAP_MSMF)
+    """`spec` is a number, a device's path or part of a name. None takes the first camera that gives a picture.
+
+    Raises SourceError with the cure.
+    """
+    try:
+        _require_permission()
+        devices = candidates(spec)
+    except SourceError as error:
+        raise SourceError(f"{error}. {_ELSE}") from error
+    troubles = []
+    for device in devices:
+        try:
+            source = _open(device, options, notify)
+        except SourceError as error:
+            troubles.append(str(error))
+            continue
+        if troubles or (spec is None and (len(devices) > 1 or device.is_infrared)):
+            infrared = ", which is infrared" if device.is_infrared else ""
+            notify(f"Using {device.full_name}{infrared}." + "".join(f" Skipped {trouble}." for trouble in troubles))
+        return source
+    raise SourceError(f"{'; '.join(troubles)}. {_ELSE}")
+
+
+def _require_permission() -> None:
+    if sys.platform == "darwin":
+        from engine.sources.camera import macos
+
+        if (denied := macos.denial()) is not None:
+            raise SourceError(f"{denied.name}: {denied.trouble}")
+
+
+def _open(device: Device, options: CameraOptions, notify: Notify) -> Source:
+    name = device.name
+    if device.state != "free":
+        raise SourceError(f"{name}: {device.trouble}")
+    target: int | str = device.number
+    if sys.platform == "linux":
+        from engine.sources.camera import linux
+
+        target = str(linux.lasting_path(device.number))
 
     def connect() -> Generator[Frame, None, None]:
-        capture = cv2.VideoCapture(target, backend)
+        capture = cv2.VideoCapture(target, CAMERA_BACKENDS.get(sys.platform, cv2.CAP_ANY))
         try:
             if not capture.isOpened():
-                raise SourceError(f"{name}: not found, or cannot be opened")
-            if shortfall := _set_mode(capture, options):
+                raise SourceError(f"{name}: {_why_unopened(device)}")
+            mode = set_mode(capture, options)
+            if shortfall := mode.shortfall(options):
                 notify(f"{name}: {shortfall}")
-            yield from _frames(capture, name, ExposureLock(capture, name, notify) if options.lock_exposure else None)
+            row_bytes = linux.row_bytes(str(target)) if sys.platform == "linux" else None
+            lock = ExposureLock(capture, name, notify) if options.lock_exposure else None
+            yield from _frames(capture, name, mode, row_bytes, lock)
         except cv2.error as error:
             raise SourceError(f"{name}: its driver failed ({error.err})") from error
         finally:
             capture.release()
 
-    try:
-        # The thread empties the driver's queue and only the newest frame waits, so none is ever stale.
-        return Feed(SourceInfo(name, "camera"), connect, PATIENCE_S, backlog=1, lossless=False)
-    except SourceError as error:
-        raise SourceError(f"{error}. {_ELSE}") from error
+    # The thread empties the driver's queue and only the newest frame waits, so none is ever stale.
+    return Feed(SourceInfo(name, "camera"), connect, PATIENCE_S, backlog=1, lossless=False)
 
 
-def _choose(spec: str | None) -> tuple[int, int | str]:
-    """The camera's number, and what OpenCV is to open."""
-    if sys.platform != "linux":
-        if spec is not None and not spec.isdigit():
-            raise SourceError(f"{spec}: cameras go by number on this system. {_ELSE}")
-        if sys.platform == "darwin":
-            from engine.sources.camera import macos
-
-            _require_free(macos.denial())
-        return int(spec or 0), int(spec or 0)
-    from engine.sources.camera import linux
-
-    found = cameras()
-    if not found:
-        raise SourceError(f"No camera found. {_ELSE}")
-    if spec is None:
-        device = next((device for device in found if device.state == "free"), found[0])
-    else:
-        number = int(spec) if spec.isdigit() else linux.number_of(Path(spec))
-        matching = [device for device in found if device.number == number]
-        if not matching:
-            there = ", ".join(str(device.number) for device in found)
-            raise SourceError(f"{spec}: no such camera; the cameras here are numbered {there}")
-        device = matching[0]
-    _require_free(device)
-    return device.number, str(linux.lasting_path(device.number))
+def _why_unopened(device: Device) -> str:
+    if device.formats and READABLE_FORMATS.isdisjoint(device.formats):
+        return f"none of its pixel formats can be read: {', '.join(device.formats)}"
+    return "not found, or cannot be opened"
 
 
-def _require_free(device: Device | None) -> None:
-    if device is not None and device.state != "free":
-        raise SourceError(f"{device.name}: {device.trouble}. {_ELSE}")
-
-
-def _set_mode(capture: cv2.VideoCapture, options: CameraOptions) -> str | None:
-    """Returns what the camera gives instead, if the user's wish is not met."""
-    fps = options.fps or DEFAULT_FPS
-
-    def ask() -> tuple[int, int, float]:
-        # The rate comes last: V4L2 and AVFoundation fit it to the format and size of the moment.
-        capture.set(cv2.CAP_PROP_FRAME_WIDTH, options.width)
-        capture.set(cv2.CAP_PROP_FRAME_HEIGHT, options.height)
-        capture.set(cv2.CAP_PROP_FPS, fps)
-        size = capture.get(cv2.CAP_PROP_FRAME_WIDTH), capture.get(cv2.CAP_PROP_FRAME_HEIGHT)
-        stated_fps = capture.get(cv2.CAP_PROP_FPS)
-        return int(size[0]), int(size[1]), stated_fps if stated_fps > 0 else fps
-
-    def merit(mode: tuple[int, int, float]) -> tuple[float, bool]:
-        return min(mode[2], 0.9 * fps), mode[:2] == (options.width, options.height)
-
-    mode, best = ask(), (0.9 * fps, True)
-    # V4L2 starts uncompressed where it can, which keeps the faint colour of the pulse, but USB 2 carries large
-    # pictures that way only slowly. Elsewhere the system chooses: to MSMF this property means the output's format.
-    if merit(mode) < best and capture.getBackendName() == "V4L2":
-        plain_format, plain = capture.get(cv2.CAP_PROP_FOURCC), mode
-        capture.set(cv2.CAP_PROP_FOURCC, _MJPG)
-        if merit(mode := ask()) <= merit(plain):
-            capture.set(cv2.CAP_PROP_FOURCC, plain_format)
-            mode = ask()
-    was_wished = (options.width, options.height, options.fps) != (CameraOptions.width, CameraOptions.height, None)
-    if was_wished and merit(mode) < best:
-        return f"its nearest mode is {mode[0]}x{mode[1]} at {mode[2]:.3g} frames a second"
-    return None
-
-
-def _frames(capture: cv2.VideoCapture, name: str, lock: ExposureLock | None) -> Generator[Frame, None, None]:
-    clock = CaptureClock()
-    failures = 0
+def _frames(
+    capture: cv2.VideoCapture, name: str, mode: Mode, row_bytes: int | None, lock: ExposureLock | None
+) -> Generator[Frame, None, None]:
+    if mode.is_skewed_by(row_bytes):
+        raise SourceError(f"{name}: pads the rows of its {mode.form} pictures at this width; choose another --size")
+    clock, failures, misshapen = CaptureClock(), 0, False
     try:
         while failures < _FAILED_READS:
             grabbed = capture.grab()
             arrived_s = time.monotonic()  # Before decoding, whose duration varies.
-            read, picture = capture.retrieve() if grabbed else (False, None)
-            if not read or picture is None:
-                failures += 1
+            read, given = capture.retrieve() if grabbed else (False, None)
+            picture = mode.picture(given, row_bytes) if read and given is not None else None
+            if picture is None:
+                failures, misshapen = failures + 1, read and given is not None
                 continue
             failures = 0
             captured_s = clock.time_of(capture.get(cv2.CAP_PROP_POS_MSEC) / 1000, arrived_s)
@@ -136,26 +114,10 @@ def _frames(capture: cv2.VideoCapture, name: str, lock: ExposureLock | None) -> 
     finally:
         if lock is not None:
             lock.restore()
+    if misshapen:
+        raise SourceError(f"{name}: its pictures cannot be read (pixel format: {mode.form or 'unknown'})")
     raise SourceError(f"{name}: gives no picture; it may be unplugged or in use")
 
 
 def _rgb(bgr: Image) -> Image:
     return cv2.cvtColor(bgr, cv2.COLOR_BGR2RGB)
-
-
-class CaptureClock:
-    """When each frame was taken, on the clock of `time.monotonic()`, strictly increasing.
-
-    The driver's stamp is free of the jitter of arrival. V4L2's is on that very clock, MSMF's on one of its own,
-    and AVFoundation gives none.
-    """
-
-    def __init__(self) -> None:
-        self._offset_s = self._stamp_s = self._latest_s = 0.0
-
-    def time_of(self, stamp_s: float, arrived_s: float) -> float:
-        if not (stamp_s > self._stamp_s and 0 <= arrived_s - (stamp_s + self._offset_s) <= _OLDEST_S):
-            self._offset_s = arrived_s - stamp_s
-        self._stamp_s = stamp_s
-        self._latest_s = max(stamp_s + self._offset_s, self._latest_s + MIN_STEP_S)
-        return self._latest_s

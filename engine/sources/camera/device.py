@@ -1,18 +1,39 @@
 """A camera as the system lists it."""
 
+import re
 from dataclasses import dataclass
 from typing import Literal
+
+_GREY_FORMATS = frozenset(("GREY", "Y10", "Y12", "Y16", "Y8I", "Y12I", "Z16"))
 
 
 @dataclass(frozen=True)
 class Device:
-    """`trouble` gives the cause and its cure when the camera is not free. `model` may be empty."""
+    """`trouble` gives the cause and its cure when the camera is not free. `model` and `formats` may be empty.
+
+    A `raw` node is a bare sensor's, and gives nothing until libcamera has set up the processors behind it.
+    """
 
     number: int
     model: str
     state: Literal["free", "busy", "denied"]
     trouble: str = ""
+    formats: tuple[str, ...] = ()
+    raw: bool = False
 
     @property
     def name(self) -> str:
         return f"camera {self.number}"
+
+    @property
+    def full_name(self) -> str:
+        return f"{self.name} ({self.model})" if self.model else self.name
+
+    @property
+    def is_infrared(self) -> bool:
+        named = re.search(r"\bIR\b|(?i:infrared)", self.model) is not None
+        return named or (bool(self.formats) and _GREY_FORMATS.issuperset(self.formats))
+
+    @property
+    def is_built_into_a_mac(self) -> bool:
+        return re.search(r"FaceTime|(MacBook \w+|iMac) Camera", self.model) is not None

@@ -1,54 +1,112 @@
-"""Which cameras there are, and why one cannot be opened."""
+"""Which cameras there are, which of them the user means, and why one cannot be opened."""
 
 import re
 import sys
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
+from engine.errors import SourceError
+from engine.model.frame import Notify
 from engine.sources.camera.device import Device
 
+RAW_CURE = "serve the camera through libcamera, as a stream or with v4l2-relayd"
 _MOST_PROBED = 8
 
 
 def is_camera(spec: str | None) -> bool:
-    """None, a number that is no file's name, or a video device."""
+    """None, a video device, or a number or part of a camera's name that is no file's name."""
     if spec is None or spec.startswith(("/dev/video", "/dev/v4l/")):
         return True
-    return re.fullmatch(r"[0-9]{1,3}", spec) is not None and not Path(spec).is_file()
+    if spec in ("", "demo") or re.search(r"[/\\]", spec):
+        return False
+    if re.fullmatch(r"[0-9]{1,3}", spec):
+        return not Path(spec).is_file()
+    return any(spec.casefold() in device.model.casefold() for device in _listed()) and not Path(spec).exists()
 
 
 def cameras() -> list[Device]:
     """Every camera, usable or not. Outside Linux each is opened for a moment, which takes about a second."""
-    if sys.platform == "linux":
-        from engine.sources.camera import linux
+    return _listed() if sys.platform == "linux" else list(_probed(0))
 
-        return linux.cameras()
-    return list(_probed(0))
+
+def candidates(spec: str | None) -> list[Device]:
+    """The cameras that a spec may mean, the likeliest first; at least one. Raises SourceError."""
+    found = _listed()
+    if sys.platform != "linux" and not found:  # The system gave no list, so a number must be tried.
+        found = [Device(int(spec) if spec and spec.isdecimal() else 0, "", "free")]
+    usable = sorted(
+        (device for device in found if not device.raw),
+        key=lambda device: (device.is_infrared, not device.is_built_into_a_mac),
+    )
+    if spec is None and usable:
+        return usable
+    if not found:
+        raise SourceError("No camera found")
+    if spec is None:
+        raise SourceError(f"No camera found, only the raw nodes of a sensor ({found[0].model}): {RAW_CURE}")
+    if spec.isdecimal() or spec.startswith("/dev/"):
+        meant = [device for device in found if device.number == _number_in(spec)]
+    else:
+        meant = [device for device in usable if spec.casefold() in device.model.casefold()]
+        meant = [device for device in meant if device.is_infrared == meant[0].is_infrared]
+    if len(meant) > 1:
+        raise SourceError(f"{spec}: could be {' or '.join(device.full_name for device in meant)}; give the number")
+    if not meant:
+        there = ", ".join(str(device.number) for device in found)
+        raise SourceError(f"{spec}: no such camera; the cameras here are numbered {there}")
+    return meant
 
 
 def next_camera(current_name: str) -> str | None:
     """What to give `open_source` for the free camera after the source of this name; None if there is no other."""
     named = re.fullmatch(r"camera (\d+)", current_name)
     current = int(named[1]) if named else -1
-    if sys.platform == "linux":
-        others = [device.number for device in cameras() if device.state == "free" and device.number != current]
+    if (found := _listed()) or sys.platform == "linux":
+        others = [one.number for one in found if one.state == "free" and not one.raw and one.number != current]
     else:  # Opening the camera in use would disturb it.
         others = [0] * (current > 0) + [device.number for device in islice(_probed(current + 1), 1)]
     return str(min(others, key=lambda number: (number < current, number))) if others else None
 
 
-def ask_camera_permission(spec: str | None) -> None:
+def ask_camera_permission(spec: str | None, notify: Notify) -> None:
     """Call on the main thread before opening a source on another: macOS shows its prompt from no other."""
     if sys.platform == "darwin" and is_camera(spec):
         from engine.sources.camera import macos
 
-        macos.ask_permission()
+        macos.ask_permission(notify)
+
+
+def _number_in(spec: str) -> int | None:
+    if spec.isdecimal():
+        return int(spec)
+    if sys.platform != "linux":
+        return None
+    from engine.sources.camera import linux
+
+    return linux.number_of(Path(spec))
+
+
+def _listed() -> list[Device]:
+    """Without starting any. Only Linux tells which are busy."""
+    if sys.platform == "linux":
+        from engine.sources.camera import linux
+
+        return linux.cameras()
+    from engine.vision.opencv import CAMERA_BACKENDS
+
+    try:
+        from cv2_enumerate_cameras import enumerate_cameras
+
+        return [Device(one.index, str(one.name), "free") for one in enumerate_cameras(CAMERA_BACKENDS[sys.platform])]
+    except (ImportError, OSError, RuntimeError, KeyError):  # Cameras then go by number alone.
+        return []
 
 
 def _probed(first: int) -> Iterator[Device]:
-    """OpenCV has no list of cameras, but macOS and Windows number them without gaps."""
-    from engine.vision.opencv import cv2
+    """macOS and Windows number their cameras without gaps."""
+    from engine.vision.opencv import CAMERA_BACKENDS, cv2
 
     if sys.platform == "darwin":
         from engine.sources.camera import macos
@@ -56,11 +114,12 @@ def _probed(first: int) -> Iterator[Device]:
         if (denied := macos.denial()) is not None:
             yield denied
             return
-    for number in range(first, _MOST_PROBED):
-        capture = cv2.VideoCapture(number, cv2.CAP_AVFOUNDATION if sys.platform == "darwin" else cv2.CAP_MSMF)
+    listed = _listed()
+    for device in (listed or [Device(number, "", "free") for number in range(_MOST_PROBED)])[first:]:
+        capture = cv2.VideoCapture(device.number, CAMERA_BACKENDS.get(sys.platform, cv2.CAP_ANY))
         opened, works = capture.isOpened(), capture.grab()
         capture.release()
-        if not opened:
+        if not (opened or listed):
             return
         cure = "close the program that uses it, and check the camera's privacy settings"
-        yield Device(number, "", "free") if works else Device(number, "", "busy", f"gives no picture: {cure}")
+        yield device if works else replace(device, state="busy", trouble=f"gives no picture: {cure}")

@@ -1,5 +1,6 @@
 """Holds a camera's exposure and white balance, whose automatic steps are far larger than a pulse."""
 
+import math
 from collections import deque
 from collections.abc import Generator
 from dataclasses import dataclass
@@ -34,6 +35,8 @@ class _Control:
     manual: float
     # What restores the mode where it cannot be read. Setting the level then switches to manual by itself.
     automatic: float | None = None
+    # Whether an exposure is a whole power of two of a second, as opposed to a number of 100 µs.
+    in_stops: bool = False
 
 
 _CONTROLS = {
@@ -43,7 +46,7 @@ _CONTROLS = {
         _Control("white balance", cv2.CAP_PROP_AUTO_WB, cv2.CAP_PROP_WB_TEMPERATURE, manual=0),
     ),
     # MSMF can set the white balance but not make it automatic again, so it is left alone. AVFoundation has neither.
-    "MSMF": (_Control("exposure", cv2.CAP_PROP_AUTO_EXPOSURE, cv2.CAP_PROP_EXPOSURE, manual=0, automatic=1),),
+    "MSMF": (_Control("exposure", cv2.CAP_PROP_AUTO_EXPOSURE, cv2.CAP_PROP_EXPOSURE, 0, automatic=1, in_stops=True),),
 }
 
 
@@ -100,8 +103,9 @@ class ExposureLock:
         capture = self._capture
         mode, level = capture.get(control.mode), capture.get(control.level)
         if control.automatic is not None:
+            # The level that MSMF gives is the control's default, never the one in force. Only the picture can tell.
             self._before[control] = (control.automatic, level)
-            return capture.set(control.level, level) and capture.get(control.level) == level
+            return capture.set(control.level, level)
         if mode == control.manual or mode < 0:  # V4L2 gives -1 for a control that the camera lacks.
             return mode == control.manual
         self._before[control] = (mode, level)
@@ -114,6 +118,7 @@ class ExposureLock:
         self, control: _Control, before: FloatArray
     ) -> Generator[None, tuple[float, FloatArray], bool]:
         """Many webcams report a stale level while automatic, so that going manual makes the picture jump."""
+        level = self._capture.get(control.level)
         for _ in range(_CORRECTIONS + 1):
             t, colour = yield
             until_s = t + _TAKES_EFFECT_S
@@ -122,15 +127,19 @@ class ExposureLock:
             change = colour / before
             if control.level != cv2.CAP_PROP_EXPOSURE:
                 return bool(np.ptp(change / change.mean()) < _SAME_WITHIN)
-            if abs(change.mean() - 1) < _SAME_WITHIN:
+            # Pixel levels go roughly as the light to the power of 0.6.
+            too_long = float(change.mean()) ** (1 / 0.6)
+            if abs(change.mean() - 1) < _SAME_WITHIN or (control.in_stops and not round(math.log2(too_long))):
                 return True
-            if control not in self._before or control.automatic is not None:
+            if control not in self._before:
                 break
-            # Pixel levels go roughly as the light to the power of 0.6. A longer exposure than a frame, in V4L2's
-            # units of 100 µs, would lower the frame rate.
-            longest = 10_000 / max(self._capture.get(cv2.CAP_PROP_FPS), 1)
-            wanted = self._capture.get(control.level) / change.mean() ** (1 / 0.6)
-            self._capture.set(control.level, min(max(wanted, 1), longest))
+            # A longer exposure than a frame would lower the frame rate.
+            frame_s = 1 / max(self._capture.get(cv2.CAP_PROP_FPS), 1)
+            if control.in_stops:
+                level = min(level - round(math.log2(too_long)), round(math.log2(frame_s)))
+            else:
+                level = min(max(self._capture.get(control.level) / too_long, 1), 10_000 * frame_s)
+            self._capture.set(control.level, level)
         return control not in self._before
 
     def _undo(self, control: _Control) -> None:

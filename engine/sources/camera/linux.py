@@ -5,7 +5,9 @@ import grp
 import os
 import re
 import struct
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import replace
 from fcntl import ioctl
 from pathlib import Path
 
@@ -13,10 +15,14 @@ from engine.sources.camera.device import Device
 
 DEV, SYS, PROC = Path("/dev"), Path("/sys/class/video4linux"), Path("/proc")
 
-QUERYCAP, REQBUFS = 0x80685600, 0xC0145608
+QUERYCAP, ENUM_FMT, G_FMT, REQBUFS = 0x80685600, 0xC0405602, 0xC0D05604, 0xC0145608
 # driver, card, bus, version, capabilities of the whole camera, and of this node.
 _CAPABILITY = struct.Struct("16s32s32sIII12x")
-_CAP_DEVICE_CAPS = 0x80000000
+_CAP_DEVICE_CAPS, _CAP_IO_MC = 0x80000000, 0x20000000
+# index, buffer type, and the format's four letters.
+_FORMAT_ENTRY, _MOST_FORMATS = struct.Struct("II36x4s16x"), 256
+# Where the bytes of a row stand in the answer to G_FMT on a 64-bit system, by buffer type.
+_ROW_BYTES_AT, _FORMAT_BYTES = {1: 24, 9: 32}, 208
 _BUFFER_TYPES = {0x1: 1, 0x1000: 9}  # By capability: capture, and capture in several planes.
 _MEMORY_MMAP = 1
 # A Raspberry Pi's image processors claim to capture, but have no lens.
@@ -40,30 +46,59 @@ def lasting_path(number: int) -> Path:
     return next((link for link in links if number_of(link) == number), DEV / f"video{number}")
 
 
+def row_bytes(path: str) -> int | None:
+    """From one row of the picture to the next, in the format that is set."""
+    with suppress(OSError), _opened(Path(path)) as descriptor:
+        for buffer_type, place in _ROW_BYTES_AT.items():
+            with suppress(OSError):
+                answer = ioctl(descriptor, G_FMT, struct.pack("I", buffer_type).ljust(_FORMAT_BYTES, b"\0"))
+                return int(struct.unpack_from("I", answer, place)[0])
+    return None
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[int]:
+    descriptor = os.open(path, os.O_RDWR | os.O_NONBLOCK)
+    try:
+        yield descriptor
+    finally:
+        os.close(descriptor)
+
+
+def _formats(descriptor: int, buffer_type: int) -> tuple[str, ...]:
+    found = []
+    with suppress(OSError):  # The list ends in an error.
+        for index in range(_MOST_FORMATS):
+            answer = ioctl(descriptor, ENUM_FMT, _FORMAT_ENTRY.pack(index, buffer_type, b""))
+            found.append(bytes(byte & 0x7F for byte in _FORMAT_ENTRY.unpack(answer)[2]).decode().strip())
+    return tuple(found)
+
+
 def _examine(number: int) -> Device | None:
     """None for a node that gives no pictures: each webcam has a second one, for metadata."""
     path, model = DEV / f"video{number}", _told(SYS / f"video{number}" / "name")
+    # The name is all that tells an Intel sensor's nodes without permission to ask them.
+    device = Device(number, model, "free", raw="ISYS Capture" in model)
     try:
-        descriptor = os.open(path, os.O_RDWR | os.O_NONBLOCK)
-        try:
+        with _opened(path) as descriptor:
             answer = ioctl(descriptor, QUERYCAP, bytes(_CAPABILITY.size))
             driver, _, _, _, whole, node = _CAPABILITY.unpack(answer)
             can = node if whole & _CAP_DEVICE_CAPS else whole
             buffer_type = next((kind for bit, kind in _BUFFER_TYPES.items() if can & bit), None)
             if buffer_type is None or driver.startswith(_PROCESSORS):
                 return None
+            device = replace(device, formats=_formats(descriptor, buffer_type), raw=bool(can & _CAP_IO_MC))
             # Asking for no buffers changes nothing, and is refused while another program owns them.
             ioctl(descriptor, REQBUFS, struct.pack("III8x", 0, buffer_type, _MEMORY_MMAP))
-        finally:
-            os.close(descriptor)
     except PermissionError:
-        is_second_node = _told(SYS / f"video{number}" / "index") not in ("", "0")
-        return None if is_second_node else Device(number, model, "denied", f"no permission: {_permission_cure(path)}")
+        if _told(SYS / f"video{number}" / "index") not in ("", "0"):
+            return None
+        return replace(device, state="denied", trouble=f"no permission: {_permission_cure(path)}")
     except OSError as error:
         if error.errno != errno.EBUSY:
             return None
-        return Device(number, model, "busy", f"busy: close {_holder(path) or 'the program that uses it'}")
-    return Device(number, model, "free")
+        return replace(device, state="busy", trouble=f"busy: close {_holder(path) or 'the program that uses it'}")
+    return device
 
 
 def _told(path: Path) -> str:

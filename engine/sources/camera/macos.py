@@ -3,6 +3,7 @@
 import ctypes
 import time
 
+from engine.model.frame import Notify
 from engine.sources.camera.device import Device
 
 # Values of AVAuthorizationStatus.
@@ -21,12 +22,13 @@ def authorization() -> int:
     return int(send(receiver, selector, ctypes.c_void_p.in_dll(framework, "AVMediaTypeVideo")))
 
 
-def ask_permission() -> None:
+def ask_permission(notify: Notify) -> None:
     """Shows the system's prompt if it never was, and waits for the answer. Works on the main thread only."""
     if authorization() != _NOT_ASKED:
         return
     from engine.vision.opencv import cv2
 
+    notify("Waiting for you to allow the camera in the dialog that macOS shows.")
     cv2.VideoCapture(0, cv2.CAP_AVFOUNDATION).release()
     deadline_s = time.monotonic() + _ANSWER_WITHIN_S
     while authorization() == _NOT_ASKED and time.monotonic() < deadline_s:

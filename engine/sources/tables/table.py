@@ -16,8 +16,11 @@ from engine.sources.files import first_bytes
 
 MAX_LINE_CHARS = 65_536
 MAX_TITLE_LINES = 100
-TIME_NAMES = ("t", "time", "timestamp", "seconds", "sec")
+TIME_NAMES = ("t", "time", "timestamp", "seconds", "sec", "elapsed", "elapsed time", "time elapsed", "frame time")
 
+# Words beside a column's name, as in `roi_r` and `bg_r`, that settle which of several sets is meant.
+_OF_SKIN = {"skin", "face", "roi"}
+_NOT_OF_SKIN = {"bg", "background", "wall", "ref", "reference", "std", "sd", "var", "max", "filtered"}
 _SEPARATORS = ",;\t| "
 _MISSING = {"", "na", "n/a", "#n/a", "null", "none", "-", "--", "?"}
 _PER_SECOND = {"s": 1.0, "sec": 1.0, "seconds": 1.0, "ms": 1e3, "us": 1e6, "μs": 1e6, "ns": 1e9}
@@ -55,6 +58,22 @@ def _cells(line: str, separator: str) -> list[str]:
     return next(csv.reader([line.strip(" ")], delimiter=separator, skipinitialspace=True))
 
 
+def _qualified(cells: list[str], names: Mapping[str, Collection[str]]) -> dict[str, list[int]]:
+    """The places of columns that all carry the same further words, such as `forehead r`, `forehead g`."""
+    sets: dict[frozenset[str], dict[str, int]] = {}
+    for place, words in enumerate(map(str.split, cells)):
+        for column, known in names.items():
+            if len(rest := [word for word in words if word not in known]) == len(words) - 1 and len(rest) <= 3:
+                sets.setdefault(frozenset(rest), {})[column] = place
+    whole = [words for words, places in sets.items() if len(places) == len(names) and not words & _NOT_OF_SKIN]
+    meant = [words for words in whole if words <= _OF_SKIN] or whole
+    return {column: [sets[words][column] for words in meant] for column in names if meant}
+
+
+def _listed(cells: list[str]) -> str:
+    return ", ".join(cell.strip()[:30] for cell in cells[:16]) + (", ..." if len(cells) > 16 else "")
+
+
 def number_in(cell: str) -> float:
     """NaN for an empty cell; a date and time becomes Unix seconds. Raises ValueError for anything else."""
     try:
@@ -87,15 +106,21 @@ class Table:
             raise SourceError(f"{path}: not a text file, so not {kind}")
         self._encoding, self._names = encoding, names
         self._needs_time = next(iter(names)) in required
-        for number, line in islice(self._lines(), MAX_TITLE_LINES):
-            for separator in _SEPARATORS:
-                header = _cells(line, separator)
-                found = self._columns_in(header)
-                if all(column in found for column in required) and not self._is_prose(separator, number, len(header)):
-                    self._header_line, self._header, self._separator = number, header, separator
-                    self._places = [self._only(column, found.get(column)) for column in names]
-                    return
-        raise SourceError(f"{path}: not {kind}: no line names the columns {', '.join(required)}")
+        widest: list[str] = []
+        # A title may pass for qualified names, so those are looked for only if no line has plain ones.
+        for qualified in (False, True):
+            for number, line in islice(self._lines(), MAX_TITLE_LINES):
+                for separator in _SEPARATORS:
+                    header = _cells(line, separator)
+                    found = self._columns_in(header, qualified)
+                    if found.keys() >= set(required) and not self._is_prose(separator, number, len(header)):
+                        self._header_line, self._header, self._separator = number, header, separator
+                        self._places = [self._only(column, found.get(column)) for column in names]
+                        return
+                    if separator != " " and len(header) > max(len(widest), 1) and re.search(r"[^\W\d_eE]", line):
+                        widest = header
+        has = f"; it has {_listed(widest)}" if widest else ""
+        raise SourceError(f"{path}: not {kind}: no line names the columns {', '.join(required)}{has}")
 
     @property
     def per_second(self) -> float | None:
@@ -144,7 +169,7 @@ class Table:
             raise ValueError("has no time")
         return values
 
-    def _columns_in(self, header: list[str]) -> dict[str, list[int]]:
+    def _columns_in(self, header: list[str], qualified: bool) -> dict[str, list[int]]:
         """A cell names a column by its words less any unit or `mean`. The earlier of a column's names wins."""
         filler = {*_PER_SECOND, "mean", "avg", "bpm", "min", "1", "0", "255", "channel", "value"}
         plain = [" ".join([word for word in words if word not in filler] or words) for words in map(_words, header)]
@@ -152,11 +177,19 @@ class Table:
         for column, names in self._names.items():
             if name := next((name for name in names if name in plain), None):
                 found[column] = [place for place, cell in enumerate(plain) if cell == name]
+        time, *others = self._names
+        if qualified and time not in found:
+            found |= _qualified(plain, {time: self._names[time]})
+        if qualified and len(others) > 1 and not found.keys() >= set(others):
+            found |= _qualified(plain, {column: self._names[column] for column in others})
         return found
 
     def _only(self, column: str, places: list[int] | None) -> int | None:
         if places and len(places) > 1:
-            raise SourceError(f"{self.path}: line {self._header_line} names the column {column} more than once")
+            raise SourceError(
+                f"{self.path}: line {self._header_line} names the column {column} more than once: "
+                f"{_listed([self._header[place] for place in places])}. Rename the one to read to {column}"
+            )
         return places[0] if places else None
 
     def _is_prose(self, separator: str, number: int, width: int) -> bool:

@@ -1,22 +1,23 @@
 """FFmpeg, through PyAV: opening a container, and its pictures with their times."""
 
 import errno
+import math
+import time
 from collections.abc import Callable, Iterator
-from functools import partial
 
 import av
-import numpy as np
 from av.container import InputContainer
-from av.video.reformatter import VideoReformatter
 
 from engine.errors import SourceError
-from engine.model.arrays import Image
 from engine.model.frame import Frame, Notify
 from engine.sources.timeline import steady_times
+from engine.sources.video.pixels import frames_of
 
 MAX_SIDE_PX = 8192
 MIN_SIDE_PX = 16
 UNREADABLE = "not a video, or damaged beyond reading"
+BROKE_OFF = "the data broke off"
+_NO_ANSWER = "no answer in time"
 _PIXEL_LIMIT = {"max_pixels": str(MAX_SIDE_PX**2)}
 # Threads cost processor time, so they are for pictures that one core might not decode in real time.
 _THREADED_FROM_PX = 1920 * 1080
@@ -27,8 +28,13 @@ _TEXT_FORMATS = ("tty", "bin", "xbin", "adf", "idf")
 _NO_TIMESTAMPS = 0x80  # AVFMT_NOTIMESTAMPS
 
 
-def open_container(location: str, name: str, options: dict[str, str], timeout_s: float | None = None) -> InputContainer:
-    """A container with a picture stream that can be decoded. Raises SourceError under `name`, never `location`."""
+def open_container(
+    location: str, name: str, options: dict[str, str], timeout_s: tuple[float, float] | None = None
+) -> InputContainer:
+    """A container with a picture stream that can be decoded. Raises SourceError under `name`, never `location`.
+
+    `timeout_s` is for opening, and for each read.
+    """
     try:
         # Opening decodes a few frames, so the limit has to hold here already.
         container = av.open(location, options=options | _PIXEL_LIMIT, timeout=timeout_s, metadata_errors="replace")
@@ -52,9 +58,11 @@ def open_container(location: str, name: str, options: dict[str, str], timeout_s:
 def cause_of(error: av.FFmpegError) -> str:
     if isinstance(error, av.error.InvalidDataError | av.error.EOFError):
         return UNREADABLE
+    if isinstance(error, av.error.ProtocolNotFoundError):
+        return "this build of FFmpeg lacks the protocol; relay the stream over RTSP or UDP"
     if isinstance(error, av.error.ExitError | av.error.TimeoutError):
-        return "no answer in time"
-    return "the data broke off" if error.errno == errno.EIO else str(error.strerror)
+        return _NO_ANSWER
+    return BROKE_OFF if error.errno == errno.EIO else str(error.strerror)
 
 
 def picture_stream(container: InputContainer) -> av.VideoStream | None:
@@ -75,18 +83,6 @@ def check_size(name: str, width: int, height: int) -> None:
         )
 
 
-def _upright_rgb(picture: av.VideoFrame, reformatter: VideoReformatter) -> Image:
-    pixels = reformatter.reformat(picture, format="rgb24", threads=1).to_ndarray()
-    quarter_turns = round(picture.rotation / 90)
-    return np.ascontiguousarray(np.rot90(pixels, quarter_turns) if quarter_turns else pixels)
-
-
-def frames_of(timed: Iterator[tuple[float, av.VideoFrame]]) -> Iterator[Frame]:
-    reformatter = VideoReformatter()  # Setting one up costs more than using it.
-    for t, picture in timed:
-        yield Frame(t, partial(_upright_rgb, picture, reformatter))
-
-
 def decode_image(data: bytes, codec: str) -> av.VideoFrame | None:
     """None if the data is no such image, or a larger one than is allowed."""
     context = av.CodecContext.create(codec, "r")
@@ -103,7 +99,7 @@ class Decoder:
     """The frames of an open container. `damaged` counts the packets that had to be passed over.
 
     `fps` or `clock` times the frames in place of their stamps. Iterating raises av.FFmpegError when the container
-    cannot be read any further.
+    cannot be read any further, and SourceError when a read took `timeout_s`.
     """
 
     def __init__(
@@ -113,11 +109,12 @@ class Decoder:
         notify: Notify,
         fps: float | None = None,
         clock: Callable[[], float] | None = None,
+        timeout_s: float = math.inf,
     ) -> None:
         stream = picture_stream(container)
         assert stream is not None, "open_container saw one"
         self._container, self._name, self._notify, self._fps = container, name, notify, fps
-        self._clock = clock
+        self._clock, self._timeout_s = clock, timeout_s
         self.stream = stream
         self.damaged = 0
         self.last_stamp_s: float | None = None
@@ -133,9 +130,10 @@ class Decoder:
     def __iter__(self) -> Iterator[Frame]:
         if self._fps:
             timed = ((index / self._fps, picture) for index, (_, picture) in enumerate(self._stamped()))
-            return frames_of(timed)
+            return frames_of(timed, self._name, self._notify)
         step_s = 1 / (self.stated_fps or 25)  # FFmpeg's own default; it serves only if the first stamps are unsound.
-        return frames_of(steady_times(self._stamped(), step_s, self._report_jump, _LONGEST_GAP_S, most_held=32))
+        steady = steady_times(self._stamped(), step_s, self._report_jump, _LONGEST_GAP_S, most_held=32)
+        return frames_of(steady, self._name, self._notify)
 
     def _stamped(self) -> Iterator[tuple[float | None, av.VideoFrame]]:
         tick_s = float(self.stream.time_base or 0)
@@ -153,12 +151,23 @@ class Decoder:
 
     def _packets(self) -> "Iterator[av.Packet[av.VideoStream] | None]":
         try:
-            yield from self._container.demux(self.stream)
+            # Theora repeats a picture by an empty packet, which a decoder would take for the end.
+            yield from (packet for packet in self._demuxed() if packet.size)
         except av.FFmpegError:
             yield None  # Draws out the frames that the decoder still holds.
             raise
         except IndexError:
-            return  # After the last packet, PyAV trips over any stream that first appeared midway.
+            pass  # After the last packet, PyAV trips over any stream that first appeared midway.
+        yield None
+
+    def _demuxed(self) -> "Iterator[av.Packet[av.VideoStream]]":
+        """FFmpeg answers a read that timed out with what its parser still holds, and would then wait once more."""
+        asked_s = time.monotonic()
+        for packet in self._container.demux(self.stream):
+            if time.monotonic() - asked_s >= self._timeout_s:
+                raise SourceError(f"{self._name}: {_NO_ANSWER}")
+            yield packet
+            asked_s = time.monotonic()
 
     def _report_jump(self, t: float, size_s: float) -> None:
         if not self._jumped:

@@ -11,7 +11,8 @@ import av
 from engine.errors import SourceError
 from engine.model.frame import Frame, Notify, SourceInfo
 from engine.sources.timeline import MIN_STEP_S
-from engine.sources.video.ffmpeg import MAX_SIDE_PX, check_size, decode_image, frames_of
+from engine.sources.video.ffmpeg import MAX_SIDE_PX, check_size, decode_image
+from engine.sources.video.pixels import frames_of
 
 IMAGE_CODECS = {
     ".png": "png",
@@ -70,7 +71,7 @@ class ImageFolder:
         self.info = SourceInfo(str(folder), "images", self._times[-1])
 
     def __iter__(self) -> Iterator[Frame]:
-        return frames_of(self._pictures())
+        return frames_of(self._pictures(), self.info.name, self._notify)
 
     def _pictures(self) -> Iterator[tuple[float, av.VideoFrame]]:
         unreadable = []

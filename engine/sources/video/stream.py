@@ -1,7 +1,9 @@
 """Video from a URL: RTSP, HTTP, HLS and the like."""
 
+import ssl
 import time
 from collections.abc import Generator
+from functools import partial
 
 import av
 from av.container import InputContainer
@@ -10,17 +12,22 @@ from engine.errors import SourceError
 from engine.model.frame import Frame, Notify, Source, SourceInfo
 from engine.sources.address import public_name
 from engine.sources.feed import Feed
-from engine.sources.video.ffmpeg import Decoder, cause_of, has_timestamps, open_container
+from engine.sources.video.ffmpeg import BROKE_OFF, Decoder, cause_of, has_timestamps, open_container
 from engine.sources.video.file import Video
 
-SCHEMES = ("rtsp", "rtsps", "http", "https", "rtmp", "rtmps", "srt", "udp", "rtp", "tcp")
+SCHEMES = ("rtsp", "rtsps", "http", "https", "rtmp", "rtmps", "udp", "rtp", "tcp")
+# PyAV's wheels lack it, but a build on the system's FFmpeg may have it.
+_SELDOM_BUILT_IN = "srt"
+_ENCRYPTED = ("https:", "rtsps:", "rtmps:")
 PATIENCE_S = 2.0
 TIMEOUT_S = 8.0
+# A connection that is silent for this long is dropped and made anew.
+SILENCE_S = 3.0
 # HLS arrives a segment at a time, with silence between.
 _HLS_PATIENCE_S = 20.0
 _OPTIONS = {
     # Without `file`, a playlist from the network cannot name a local one.
-    "protocol_whitelist": ",".join((*SCHEMES, "tls", "srtp", "crypto", "httpproxy")),
+    "protocol_whitelist": ",".join((*SCHEMES, _SELDOM_BUILT_IN, "tls", "srtp", "crypto", "httpproxy")),
     # A lost UDP packet smears the picture until the next key frame.
     "rtsp_flags": "prefer_tcp",
     # The rate in the header is not needed, and counting frames for it delays the start.
@@ -30,18 +37,19 @@ _OPTIONS = {
 }
 
 
-def open_stream(url: str, notify: Notify, fps: float | None = None) -> Source:
+def open_stream(url: str, notify: Notify, fps: float | None = None, verify_tls: bool = False) -> Source:
     """A stream that reconnects for ever, or a plain video if the URL leads to one with an end. Raises SourceError."""
     name = public_name(url)
     scheme, _, rest = url.partition("://")
-    if scheme.lower() not in SCHEMES:
+    if scheme.lower() not in (*SCHEMES, _SELDOM_BUILT_IN):
         raise SourceError(f"{name}: a stream's address starts with one of {', '.join(SCHEMES)}")
     patience_s = _HLS_PATIENCE_S if ".m3u8" in url.lower() else PATIENCE_S
-
-    def open_again() -> InputContainer:
-        return open_container(f"{scheme.lower()}://{rest}", name, _OPTIONS, max(TIMEOUT_S, patience_s))
-
+    silence_s = max(SILENCE_S, patience_s)
+    location, timeout_s = f"{scheme.lower()}://{rest}", (max(TIMEOUT_S, patience_s), silence_s)
+    open_again = partial(_open_verified if verify_tls else _open_unverified, location, name, timeout_s)
     first = open_again()
+    if location.startswith(_ENCRYPTED) and not verify_tls:
+        notify(f"{name}: its certificate is not checked unless you give --verify-tls")
     if _has_end(first):
         return Video(first, name, notify, fps)
     # Motion JPEG and bare H.264 carry no times. Their frames are timed on arrival, so reading them must never pause.
@@ -53,12 +61,34 @@ def open_stream(url: str, notify: Notify, fps: float | None = None) -> Source:
             if _has_end(container):  # A broadcast that is over stays on the server, and must not pass for live.
                 raise SourceError(f"{name}: ended")
             try:
-                for frame in Decoder(container, name, notify, clock=None if timed else time.monotonic):
+                for frame in Decoder(container, name, notify, None, None if timed else time.monotonic, silence_s):
                     yield Frame(frame.t, frame.render, time.monotonic())
             except av.FFmpegError as error:
                 raise SourceError(f"{name}: {cause_of(error)}") from None
 
     return Feed(SourceInfo(name, "stream"), connect, patience_s, backlog=8, lossless=timed)
+
+
+def _open_unverified(location: str, name: str, timeout_s: tuple[float, float]) -> InputContainer:
+    return open_container(location, name, _OPTIONS | {"tls_verify": "0"}, timeout_s)
+
+
+def _open_verified(location: str, name: str, timeout_s: tuple[float, float]) -> InputContainer:
+    if not location.startswith(_ENCRYPTED):
+        raise SourceError(f"{name}: is not encrypted, so --verify-tls has nothing to check")
+    # PyAV's own FFmpeg looks for the authorities where few systems keep them. Windows needs no file.
+    authorities = ssl.get_default_verify_paths().cafile
+    options = _OPTIONS | {"tls_verify": "1"} | ({"ca_file": authorities} if authorities else {})
+    try:
+        container = open_container(location, name, options, timeout_s)
+    except SourceError as error:
+        if BROKE_OFF in str(error):  # FFmpeg tells no more.
+            raise SourceError(f"{name}: its certificate is not trusted, or {BROKE_OFF}") from None
+        raise
+    if container.format.name == "hls":
+        container.close()
+        raise SourceError(f"{name}: --verify-tls cannot hold for HLS, whose segments FFmpeg fetches unchecked")
+    return container
 
 
 def _has_end(container: InputContainer) -> bool:

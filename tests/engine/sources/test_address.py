@@ -1,6 +1,6 @@
 import pytest
 
-from engine.sources.address import public_name
+from engine.sources.address import local_path, public_name
 
 
 @pytest.mark.parametrize(
@@ -18,3 +18,17 @@ from engine.sources.address import public_name
 )
 def test_a_public_name_holds_no_secret(url, name):
     assert public_name(url) == name
+
+
+@pytest.mark.parametrize(
+    ("system", "url", "path"),
+    [
+        ("win32", "file:///C:/My%20clips/a.mp4", "C:/My clips/a.mp4"),
+        ("win32", "file://localhost/c|/a.mp4", "c:/a.mp4"),
+        ("win32", "file://server/share/a.mp4", "//server/share/a.mp4"),
+        ("linux", "file://localhost/C:/a.mp4", "/C:/a.mp4"),
+    ],
+)
+def test_a_file_url_gives_the_systems_own_path(monkeypatch, system, url, path):
+    monkeypatch.setattr("sys.platform", system)
+    assert local_path(url).as_posix() == path

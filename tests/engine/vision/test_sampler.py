@@ -14,8 +14,9 @@ from engine.simulator.scene import Person, Scene, Swing
 from engine.simulator.source import SimulatedSource
 from engine.vision import models
 from engine.vision.boxes import mean_colour
+from engine.vision.opencv import cv2
 from engine.vision.sampler import Sampler
-from tests.scenes import monitored, samples_of
+from tests.scenes import monitored, samples_in, samples_of
 
 PERSON = Person(size=0.36, y=0.4, hr_bpm=75)
 SCENE = Scene(PERSON, duration_s=8, width=400, height=300)
@@ -111,12 +112,29 @@ def test_a_grey_picture_is_flagged_and_said_once():
     assert "brightness" in notices[0]
 
 
-def test_the_face_after_an_outage_or_a_change_of_size_is_a_new_one():
+@pytest.mark.parametrize(
+    "resized",
+    [
+        lambda rgb: cv2.resize(rgb, (240, 180), interpolation=cv2.INTER_AREA),
+        lambda rgb: cv2.resize(rgb[20:245], (640, 360)),
+    ],
+    ids=["smaller", "cropped and larger"],
+)
+def test_a_change_of_size_keeps_the_person_and_both_rates(resized):
+    scene = replace(SCENE, person=replace(PERSON, size=0.26, y=0.33, rr_bpm=20), duration_s=21, fps=15)
+    frames = (Frame(f.t, lambda f=f: resized(f.rgb)) if f.t > 15.5 else f for f in SimulatedSource(scene))
+    samples = samples_in(frames, allow="The picture changed from 400x300")
+    assert not any(sample.flags & Flag.NEW_FACE for sample in samples[1:])
+    rates = np.array([(reading.hr_bpm, reading.rr_bpm) for reading in monitored(samples)[14:]], float)
+    assert np.abs(rates - (75, 20)).max() < 2
+
+
+def test_the_face_after_an_outage_is_a_new_one_of_any_size():
     small, large = (next(iter(SimulatedSource(scene))) for scene in (SCENE, replace(SCENE, width=480)))
-    items = [small, Outage(0.1, "unplugged"), replace(small, t=0.2), replace(large, t=0.3)]
+    items = [small, Outage(0.1, "unplugged"), replace(large, t=0.2)]
     with closing(Sampler(Settings(), refuse)) as sampler:
         flags = [sampler.measure(item).flags for item in items]
-    assert flags == [Flag.NEW_FACE, Flag.SOURCE_LOST, Flag.NEW_FACE, Flag.NEW_FACE]
+    assert flags == [Flag.NEW_FACE, Flag.SOURCE_LOST, Flag.NEW_FACE]
 
 
 def test_without_mediapipe_the_haar_cascade_takes_over_and_says_so(monkeypatch):

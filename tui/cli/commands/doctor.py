@@ -20,7 +20,7 @@ from engine.sources.camera.discovery import ask_camera_permission, cameras, is_c
 from engine.sources.camera.options import CameraOptions
 from tui.cli.options.camera import camera_options
 from tui.cli.options.log import sessions_option
-from tui.cli.printing.results import print_result
+from tui.cli.printing.results import print_message, print_result
 from tui.cli.printing.terminal_checks import terminal_checks
 
 _COLOURS = {"ok": "green", "warn": "yellow", "fail": "red"}
@@ -34,10 +34,12 @@ def _checks(spec: str | None, camera: CameraOptions, folder: Path) -> Iterator[C
     yield folder_check(folder)
     can_watch = all(check.verdict != "fail" for check in libraries)
     try:
-        ask_camera_permission(spec)
+        ask_camera_permission(spec, print_message)
         devices = cameras()
-        yield from camera_checks(devices, needed=is_camera(spec))
-        if can_watch and (not is_camera(spec) or any(device.state == "free" for device in devices)):
+        # A raw node that the user names may have been set up to stream.
+        found = list(camera_checks(devices, is_camera(spec) and not (spec and any(one.raw for one in devices))))
+        yield from found
+        if can_watch and all(check.verdict != "fail" for check in found):
             from engine.doctor.picture import picture_checks
 
             notes: list[str] = []
@@ -67,8 +69,8 @@ def _show(check: Check) -> None:
 def command(source: str | None, camera: CameraOptions, sessions: Path | None) -> None:
     """Check the libraries, the terminal and the cameras, then watch SOURCE for five seconds.
 
-    SOURCE is a camera number or device (default: the first camera), a video file, a stream URL, or demo. The exit
-    status is 1 if something prevents measuring.
+    SOURCE is a camera (number, device or part of its name; default: the first), a video file, a stream URL, or
+    demo. The exit status is 1 if something prevents measuring.
     """
     verdicts = []
     with native_noise_diverted():

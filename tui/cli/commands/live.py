@@ -39,7 +39,7 @@ def app_options(command: Callable[..., None]) -> Callable[..., None]:
             default=3.0,
             metavar="N",
             callback=_rate,
-            help="Draw the waves N times a second (4). Fewer suit a slow link.",
+            help="Draw the waves N times a second (3). Fewer suit a slow link.",
         ),
         click.option("--preview", is_flag=True, help="Open a window with the picture and the regions."),
     ):
@@ -78,7 +78,7 @@ def run_app(
 def command(**given: Any) -> None:
     """Measure heart rate and breathing rate on screen. Press ? there for the keys.
 
-    SOURCE is a camera number or device (default: the first camera), a video file, a stream URL, or `demo`.
-    A file plays in real time.
+    SOURCE is a camera (number, device or part of its name; default: the first), a video file, a stream URL, or
+    `demo`. A file plays in real time.
     """
     run_app(**given)

@@ -9,27 +9,21 @@ import click
 
 from engine.live.events import Conditions, Ended, Failed, Measured, Notice
 from engine.live.worker import Worker
-from engine.session.text import plain
 from engine.settings import Adjustments
 from engine.sources.camera.options import CameraOptions
 from tui.cli.options.camera import camera_options
 from tui.cli.options.log import no_log_option, sessions_option
 from tui.cli.options.measuring import measuring_options
-from tui.cli.printing.results import print_result
+from tui.cli.printing.results import print_message, print_result
 from tui.cli.running import plan_of, working
 from tui.shutdown import ending_on_signals
 
 
-def _say(text: str) -> None:
-    with suppress(OSError):  # With the terminal gone, the readings may still have a reader.
-        click.echo(plain(text), err=True)
-
-
 def _say_changes(before: Conditions | None, now: Conditions) -> None:
     if now.log_path is not None and now.log_path != (before and before.log_path):
-        _say(f"Logging to {now.log_path}")
+        print_message(f"Logging to {now.log_path}")
     if now.outage != (before and before.outage):
-        _say(f"{now.source.name}: the picture is back" if now.outage is None else now.outage)
+        print_message(f"{now.source.name}: the picture is back" if now.outage is None else now.outage)
 
 
 async def _print_events(worker: Worker) -> None:
@@ -40,11 +34,13 @@ async def _print_events(worker: Worker) -> None:
             match event:
                 case Measured(reading):
                     if next_t is not None and reading.t > next_t:
-                        _say(f"The output went unread for so long that {reading.t - next_t} readings are left out")
+                        print_message(
+                            f"The output went unread for so long that {reading.t - next_t} readings are left out"
+                        )
                     next_t = reading.t + 1
                     print_result(json.dumps(reading.as_dict()))
                 case Notice(text):
-                    _say(text)
+                    print_message(text)
                 case Conditions():
                     _say_changes(conditions, event)
                     conditions = event
@@ -65,7 +61,8 @@ def command(
 ) -> None:
     """Measure without a screen: one JSON line a second, in real time, logged like `live`.
 
-    SOURCE is a camera number or device (default: the first camera), a video file, a stream URL, or `demo`.
+    SOURCE is a camera (number, device or part of its name; default: the first), a video file, a stream URL, or
+    `demo`.
     """
     plan = plan_of(source, adjustments, sessions, no_log, camera)
     with working(plan) as worker, ending_on_signals(worker.stop, worker.join):

@@ -36,8 +36,9 @@ def camera_options(command: Callable[..., None]) -> Callable[..., None]:
     @click.option("--size", metavar="WxH", default=default, callback=_size, help=f"Camera picture size ({default}).")
     @fps_option("Frames a second to ask of a camera (30), or in place of a file's own times.")
     @click.option("--lock-exposure", is_flag=True, help="Hold the camera's exposure and white balance once settled.")
+    @click.option("--verify-tls", is_flag=True, help="Refuse a stream whose certificate is not trusted.")
     @wraps(command)
-    def gathered(size: tuple[int, int], fps: float | None, lock_exposure: bool, **given: Any) -> None:
-        command(camera=CameraOptions(*size, fps, lock_exposure), **given)
+    def gathered(size: tuple[int, int], fps: float | None, lock_exposure: bool, verify_tls: bool, **given: Any) -> None:
+        command(camera=CameraOptions(*size, fps, lock_exposure, verify_tls), **given)
 
     return gathered

@@ -1,9 +1,17 @@
-"""The one way to standard output."""
+"""The ways to standard output and standard error."""
 
 import os
 import sys
+from contextlib import suppress
 
 import click
+
+from engine.session.text import plain
+
+
+def print_message(text: str) -> None:
+    with suppress(OSError):  # With the terminal gone, the results may still have a reader.
+        click.echo(plain(text), err=True)
 
 
 def print_result(text: str) -> None:

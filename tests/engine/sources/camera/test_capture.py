@@ -11,7 +11,7 @@ from engine.errors import SourceError
 from engine.model.frame import Frame, Outage
 from engine.sources import open_source
 from engine.sources.camera import exposure, linux, macos
-from engine.sources.camera.capture import CaptureClock
+from engine.sources.camera.clock import CaptureClock
 from engine.sources.camera.discovery import ask_camera_permission, cameras, next_camera
 from engine.sources.camera.options import CameraOptions
 from engine.vision.opencv import cv2
@@ -153,8 +153,10 @@ def test_macos_is_asked_once_and_a_refusal_comes_with_its_cure(plug, monkeypatch
     webcam = plug()
     monkeypatch.setattr("sys.platform", "darwin")
     monkeypatch.setattr(macos, "authorization", lambda: 2 if webcam.targets else 0)
+    said = []
     for spec in ("a.mp4", None, None):
-        ask_camera_permission(spec)
+        ask_camera_permission(spec, said.append)
     assert webcam.targets == [0]
+    assert [text[:35] for text in said] == ["Waiting for you to allow the camera"]
     with pytest.raises(SourceError, match="Privacy & Security"):
         open_source(None, print)

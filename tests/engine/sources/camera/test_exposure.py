@@ -65,3 +65,12 @@ def test_msmf_locks_by_setting_the_level_and_leaves_white_balance_alone():
     assert "exposure locked, white balance not locked" in said[0]
     lock.restore()
     assert calls[-1] == (cv2.CAP_PROP_AUTO_EXPOSURE, 1)
+
+
+def test_msmf_finds_the_exposure_by_the_picture_although_it_tells_only_its_default():
+    webcam, levels = Webcam("MSMF"), [-5]
+    webcam.state[cv2.CAP_PROP_EXPOSURE], usual = -7, webcam.picture()
+    webcam.set = lambda _, level: levels.append(level) or True
+    webcam.picture = lambda: usual * 2 ** (0.6 * (levels[-1] + 5))
+    assert "exposure locked" in watch(webcam)[1][0]
+    assert levels == [-5, -7, -5]

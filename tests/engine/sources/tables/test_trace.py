@@ -33,6 +33,9 @@ def read(tmp_path, content, fps=None):
 
 SPELLINGS = {
     "plain": PLAIN,
+    "qualified": text_of(header="elapsed_s,forehead_r,forehead_g,forehead_b"),
+    "beside a background": text_of(np.hstack([ROWS, ROWS[:, 1:] / 2]), "t,roi_r,roi_g,roi_b,bg_r,bg_g,bg_b"),
+    "beside a part": text_of(ROWS[:, [0, 3, 2, 1, 1, 2, 3]], "video time,R nose,G nose,B nose,R face,G face,B face"),
     **{name: PLAIN.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")},
     "code page": f"Mesure de Zoé\n{PLAIN}".encode("cp1252"),
     "crlf": PLAIN.replace("\n", "\r\n"),
@@ -104,6 +107,8 @@ def test_a_given_frame_rate_replaces_the_times(tmp_path):
         ("Dear diary\n", "no line names the columns t, r, g, b"),
         ("t,r,g,b\n", "no rows"),
         ("t,r,g,b,R\n0,1,2,3,4\n", "column r more than once"),
+        ("t,nose_r,nose_g,nose_b,chin_r,chin_g,chin_b\n0,1,2,3,4,5,6\n", "more than once: nose_r, chin_r"),
+        ("t,bg_r,bg_g,bg_b\n0,1,2,3\n", "t, r, g, b; it has t, bg_r, bg_g, bg_b"),
         (PLAIN.replace(".", ","), "line 2 has 8 cells under 4 names"),
         (text_of(ROWS * (25, 1, 1, 1)), "--fps"),
         (text_of(ROWS[::-1]), "backwards"),

@@ -18,6 +18,7 @@ from engine.sources import feed, open_source
 from engine.sources.video import stream
 from engine.vision.opencv import cv2
 from tests.recordings import picture, write_clip
+from tests.rtsp import stalling_camera
 
 CLIP = write_clip(io.BytesIO(), np.arange(75) * 40, form="mpegts").getvalue()
 
@@ -141,3 +142,21 @@ def test_a_recording_of_a_stream_that_ended_does_not_pass_for_live(serve):
         take_frames(items, 75)
         after = list(takewhile(lambda item: "404" not in getattr(item, "reason", ""), islice(items, 500)))
     assert not any(isinstance(item, Frame) for item in after)
+
+
+def test_a_stalled_rtsp_camera_is_called_again_after_one_wait(monkeypatch):
+    monkeypatch.setattr(stream, "SILENCE_S", 0.3)
+    monkeypatch.setattr(stream, "PATIENCE_S", 0.1)
+    monkeypatch.setattr(feed, "RETRY_AFTER_S", 0.01)
+    long = write_clip(io.BytesIO(), np.arange(200) * 40, form="mpegts").getvalue()
+    with stalling_camera(long) as (url, requests), closing(open_source(url, print)) as source:
+        items = iter(source)
+        take_frames(items, 190)
+        next(item for item in items if isinstance(item, Outage))
+        take_frames(items, 1)
+        assert requests.count("PLAY") >= 2, "what the decoder held back passed for the stream's return"
+
+
+def test_a_protocol_that_pyav_lacks_is_named_as_such():
+    with pytest.raises(SourceError, match="lacks the protocol"):
+        open_source("srt://127.0.0.1:9", print)
