@@ -11,6 +11,7 @@ import os
 import sys
 from collections.abc import Callable
 from contextlib import suppress
+from importlib.metadata import distributions
 from pathlib import Path
 
 from engine.model.overlay import Box
@@ -75,7 +76,9 @@ class Preview:
 
     async def _run(self) -> None:
         problem: str | None = _NO_DISPLAY
-        if sys.platform != "linux" or os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY"):
+        if any(distributions(name="opencv-contrib-python-headless")):
+            problem = "OpenCV was installed without windows, for want of libGL. Press v for the camera view."
+        elif sys.platform != "linux" or os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY"):
             try:
                 failed = await self._run_window() != 0
                 problem = f"The preview window cannot be shown (see {native_log_path()}). Try v." if failed else None
