@@ -12,13 +12,24 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from engine.analysis import analyze
+    from engine.analysis import analyze, summarize, summarize_faces
     from engine.errors import PulsettyError
     from engine.model.overlay import Box
     from engine.model.reading import Reading
+    from engine.model.summary import Summary
     from engine.settings import PRESETS, Settings
 
-__all__ = ["PRESETS", "Box", "PulsettyError", "Reading", "Settings", "analyze"]
+__all__ = [
+    "PRESETS",
+    "Box",
+    "PulsettyError",
+    "Reading",
+    "Settings",
+    "Summary",
+    "analyze",
+    "summarize",
+    "summarize_faces",
+]
 
 # Imported on first use, so that commands which need no NumPy do not wait for it.
 _HOMES = {
@@ -27,7 +38,10 @@ _HOMES = {
     "PulsettyError": "errors",
     "Reading": "model.reading",
     "Settings": "settings",
+    "Summary": "model.summary",
     "analyze": "analysis",
+    "summarize": "analysis",
+    "summarize_faces": "analysis",
 }
 
 

@@ -1,9 +1,10 @@
 """Measures a recording at full speed."""
 
 import logging
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
 from contextlib import ExitStack, closing, contextmanager
-from dataclasses import fields
+from dataclasses import dataclass, fields, replace
+from functools import partial
 from itertools import chain
 from os import PathLike
 from pathlib import Path
@@ -12,9 +13,12 @@ from engine.errors import SessionError, SettingsError, SourceError
 from engine.model.frame import Notify, SourceInfo
 from engine.model.reading import Reading
 from engine.model.sample import Sample
-from engine.monitor.monitor import Monitor
+from engine.model.summary import Summary
+from engine.session.overview import Overview
+from engine.session.reader import Session
 from engine.session.replay import is_session_log, replay
-from engine.settings import Adjustments, Settings
+from engine.session.subjects import Subjects, Who
+from engine.settings import Adjustments, Faces, Settings
 from engine.sources import open_recording
 from engine.sources.address import local_path
 from engine.sources.camera.options import FPS_LIMITS
@@ -23,8 +27,25 @@ from engine.sources.tables.trace import Trace, is_trace
 SHORTEST_S = 4.0
 
 Progress = Callable[[float], None]
+# A frame's time, and each person's sample of it.
+_Moment = tuple[float, Mapping[Who, Sample]]
 
 _logger = logging.getLogger("pulsetty")
+
+
+@dataclass(frozen=True)
+class Job:
+    """How to measure a file. With a `log_folder`, each person's session is saved there."""
+
+    adjustments: Adjustments
+    fps: float | None = None
+    faces: Faces = None
+    log_folder: Path | None = None
+
+    def __post_init__(self) -> None:
+        if self.fps is not None and not FPS_LIMITS[0] <= self.fps <= FPS_LIMITS[1]:
+            raise SettingsError(f"fps {self.fps!r} is not between {FPS_LIMITS[0]:g} and {FPS_LIMITS[1]:g}")
+        self.adjustments.fresh(with_usual_places=False).require_room_for(self.faces)
 
 
 def analyze(
@@ -33,64 +54,76 @@ def analyze(
     *,
     fps: float | None = None,
     notify: Notify = _logger.warning,
+    face: int | None = None,
 ) -> Iterator[Reading]:
     """A reading for every whole second of a video, a folder of images, a trace (`t,r,g,b`) or a session log.
 
     Without `settings` a log replays as it was measured, and the others use the defaults. `fps` (1 to 1000) replaces
-    the recording's own times. `notify` receives warnings. Iterating raises a PulsettyError if the file is unusable.
+    the recording's own times. `notify` receives warnings. `face` takes that face from the left, counting from 1, in
+    place of the largest. Iterating raises a PulsettyError if the file is unusable.
     """
-    if fps is not None and not FPS_LIMITS[0] <= fps <= FPS_LIMITS[1]:
-        raise SettingsError(f"fps {fps!r} is not between {FPS_LIMITS[0]:g} and {FPS_LIMITS[1]:g}")
-    return readings_in(local_path(path), Adjustments() if settings is None else adjustments_to(settings), notify, fps)
+    return (reading for _, reading in readings_in(local_path(path), Job(adjustments_to(settings), fps, face), notify))
 
 
-def adjustments_to(settings: Settings) -> Adjustments:
+def summarize(
+    path: str | PathLike[str],
+    settings: Settings | None = None,
+    *,
+    fps: float | None = None,
+    notify: Notify = _logger.warning,
+    face: int | None = None,
+) -> Summary:
+    """One answer for the whole recording. The arguments and errors are those of `analyze`."""
+    return summaries_of(local_path(path), Job(adjustments_to(settings), fps, face), notify)[0]
+
+
+def summarize_faces(
+    path: str | PathLike[str],
+    settings: Settings | None = None,
+    *,
+    fps: float | None = None,
+    notify: Notify = _logger.warning,
+) -> list[Summary]:
+    """As `summarize`, for everybody who appears, in the order of their numbers."""
+    summaries = summaries_of(local_path(path), Job(adjustments_to(settings), fps, "all"), notify)
+    return [summary for summary in summaries if summary.face is not None]
+
+
+def adjustments_to(settings: Settings | None) -> Adjustments:
     """What turns any settings into these."""
-    return Adjustments(changes={entry.name: getattr(settings, entry.name) for entry in fields(settings)})
+    return Adjustments(changes={entry.name: getattr(settings, entry.name) for entry in fields(Settings) if settings})
 
 
 def readings_in(
-    path: Path,
-    adjustments: Adjustments,
-    notify: Notify,
-    fps: float | None = None,
-    progress: Progress | None = None,
-    log_folder: Path | None = None,
-) -> Generator[Reading, None, None]:
-    """`analyze` for the command line: reports the share done, from 0 to 1, and can save a session log."""
-    if is_session_log(path):
-        if log_folder is not None:
-            notify(f"{path}: is a session log already, so it is not saved again")
-        yield from replay(path, adjustments, notify, progress)
-        return
-    settings = adjustments.applied_to(Settings())
-    with ExitStack() as stack:
-        info, samples = stack.enter_context(samples_in(path, settings, notify, fps))
-        log = None
-        if log_folder is not None:
-            from engine.session.writer import log_in_background
+    path: Path, job: Job, notify: Notify, progress: Progress | None = None
+) -> Generator[tuple[Who, Reading], None, None]:
+    """`analyze` for the command line. `progress` hears the share done, from 0 to 1."""
+    with closing(_records_in(path, job, notify, progress)) as records:
+        yield from ((who, record) for who, record in records if isinstance(record, Reading))
 
-            log = stack.enter_context(log_in_background(log_folder, info, settings, notify, wait=True))
-        for record in measured(samples, settings):
-            if log is not None:
-                log.add(record)
-            if isinstance(record, Reading):
-                if progress is not None and info.duration_s:
-                    progress(min(record.t / info.duration_s, 1.0))
-                yield record
-    if log is not None:
-        if log.problem is not None:
-            raise SessionError(f"{path}: measured, but not saved: {log.problem}")
-        notify(f"{path}: saved as {log.path}")
+
+def summaries_of(path: Path, job: Job, notify: Notify, progress: Progress | None = None) -> list[Summary]:
+    """One for each person, and at least one."""
+    session = Session(path, lambda _: None) if is_session_log(path) else None
+    settings = job.adjustments.applied_to(session.settings) if session else _settings_for(path, job)
+    overviews: dict[Who, Overview] = {}
+    for who, record in _records_in(path, job, notify, progress):
+        (overviews.get(who) or overviews.setdefault(who, Overview(settings))).add(record)
+    if session is not None:
+        for sample in session.inputs():
+            if isinstance(sample, Sample):
+                next(iter(overviews.values())).add(sample)
+    if not overviews:
+        return [replace(Overview(settings).summary(str(path)), reason="no_face", rr_reason="no_face")]
+    return [overview.summary(str(path), who) for who, overview in overviews.items()]
 
 
 def measured(samples: Iterable[Sample], settings: Settings) -> Iterator[Sample | Reading]:
     """The samples with their readings between them, in the order of a session log."""
-    monitor = Monitor(settings)
+    subjects = Subjects(settings, None)
     for sample in samples:
-        yield from monitor.push(sample)
-        yield sample
-    yield from monitor.finish()
+        yield from (record for _, record in subjects.push({None: sample}))
+    yield from (record for _, record in subjects.finish())
 
 
 @contextmanager
@@ -98,25 +131,75 @@ def samples_in(
     path: Path, settings: Settings, notify: Notify, fps: float | None = None
 ) -> Iterator[tuple[SourceInfo, Iterator[Sample]]]:
     """The samples of a trace, or what vision makes of a video or a folder of images. Raises SourceError."""
+    with _moments_in(path, settings, notify, fps, None) as (info, moments):
+        yield info, (samples[None] for _, samples in moments)
+
+
+def _settings_for(path: Path, job: Job) -> Settings:
+    return job.adjustments.fresh(with_usual_places=job.faces != "all" and not is_trace(path))
+
+
+def _records_in(
+    path: Path, job: Job, notify: Notify, progress: Progress | None
+) -> Generator[tuple[Who, Sample | Reading], None, None]:
+    """Of a log, only the readings."""
+    if is_session_log(path):
+        who = _only_one(path, job.faces)
+        if job.log_folder is not None:
+            notify(f"{path}: is a session log already, so it is not saved again")
+        yield from ((who, reading) for reading in replay(path, job.adjustments, notify, progress))
+        return
+    settings = _settings_for(path, job)
+    with ExitStack() as stack:
+        info, moments = stack.enter_context(_moments_in(path, settings, notify, job.fps, job.faces))
+        open_log = None
+        if job.log_folder is not None:
+            from engine.session.writer import log_in_background
+
+            open_log = partial(log_in_background, job.log_folder, info, settings, notify, wait=True)
+        subjects = stack.enter_context(closing(Subjects(settings, open_log)))
+        for t, samples in moments:
+            if progress is not None and info.duration_s:
+                progress(min(t / info.duration_s, 1.0))
+            yield from subjects.push(samples)
+        yield from subjects.finish()
+    if not subjects.logs and job.faces == "all" and job.log_folder is not None:
+        notify(f"{path}: nobody was seen, so nothing is saved")
+    for log in subjects.logs.values():
+        if log.problem is not None:
+            raise SessionError(f"{path}: measured, but not saved: {log.problem}")
+        notify(f"{path}: saved as {log.path}")
+
+
+def _only_one(path: Path, faces: Faces) -> Who:
+    if faces not in (None, "all", 1):
+        raise SourceError(f"{path}: holds one person's numbers and no picture, so it has no face {faces}")
+    return None if faces is None else 1
+
+
+@contextmanager
+def _moments_in(
+    path: Path, settings: Settings, notify: Notify, fps: float | None, faces: Faces
+) -> Iterator[tuple[SourceInfo, Iterator[_Moment]]]:
     if is_trace(path):
-        trace = Trace(path, notify, fps)
-        yield trace.info, _long_enough(iter(trace), path)
+        trace, who = Trace(path, notify, fps), _only_one(path, faces)
+        yield trace.info, _long_enough(((sample.t, {who: sample}) for sample in trace), path)
         return
     settings.require_place_of_box()
     with closing(open_recording(path, notify, fps)) as source:
-        from engine.vision.sampler import Sampler
+        from engine.vision.crowd import vision_for
 
-        with closing(Sampler(settings, lambda text: notify(f"{path}: {text}"))) as sampler:
-            samples = (sample for frame in source if (sample := sampler.measure(frame)) is not None)
-            yield source.info, _long_enough(samples, path)
+        with vision_for(settings, lambda text: notify(f"{path}: {text}"), faces) as measure:
+            moments = ((frame.t, samples) for frame in source if (samples := measure(frame)) is not None)
+            yield source.info, _long_enough(moments, path)
 
 
-def _long_enough(samples: Iterator[Sample], path: Path) -> Iterator[Sample]:
+def _long_enough(moments: Iterator[_Moment], path: Path) -> Iterator[_Moment]:
     """Reads ahead, as headers can be wrong about the length, so that a refusal comes before any result."""
     start = []
-    for sample in samples:
-        start.append(sample)
-        if sample.t >= SHORTEST_S:
-            return chain(start, samples)
-    length = f"{start[-1].t:.1f} s" if len(start) > 1 else "a single frame"
+    for moment in moments:
+        start.append(moment)
+        if round(moment[0], 4) >= SHORTEST_S:
+            return chain(start, moments)
+    length = f"{start[-1][0]:.1f} s" if len(start) > 1 else "a single frame"
     raise SourceError(f"{path}: too short to measure: {length}, where more than {SHORTEST_S:g} s are needed")

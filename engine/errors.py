@@ -27,6 +27,12 @@ class SettingsError(PulsettyError, ValueError):
     title = "Wrong setting"
 
 
+class ConfigError(PulsettyError):
+    """The user's file of defaults holds a mistake; the message names its line."""
+
+    title = "Wrong default"
+
+
 class InstallError(PulsettyError):
     """A library is missing from the system; the message holds the command that installs it."""
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import asdict, dataclass, field, fields, replace
-from typing import Any
+from typing import Any, Literal, TypeAlias
 
 from engine.breath.parts import BREATH_ESTIMATORS, BREATH_SIGNALS
 from engine.errors import SettingsError
@@ -17,6 +17,8 @@ from engine.pulse.stages import Stages
 TRACKERS = ("mesh", "detector", "haar")
 WINDOWS_S = (5, 10, 15, 20)
 BAND_LIMITS_BPM = (30.0, 240.0)
+# Which to measure: the largest, the one that has this number from the left, or each.
+Faces: TypeAlias = int | Literal["all"] | None
 
 # What each setting may be. The command line, the keys and `evaluate` read their choices from here.
 CHOICES: dict[str, Collection[Any]] = {
@@ -102,6 +104,12 @@ class Settings:
         if self.roi == "box" and self.skin_box is None:
             raise SettingsError("the region box needs its place in the picture: give --roi X,Y,W,H")
 
+    def require_room_for(self, faces: Faces) -> None:
+        if faces not in (None, "all") and not (type(faces) is int and faces >= 1):
+            raise SettingsError(f"face {faces!r} is neither a number from 1 on nor all")
+        if faces == "all" and any(self.places.values()):
+            raise SettingsError("a box or a search is one place in the picture, so it does not go with --face all")
+
     def as_dict(self) -> dict[str, Any]:
         """Ready for JSON."""
         return asdict(self)
@@ -170,13 +178,24 @@ PRESETS: dict[str, Settings] = {
 
 @dataclass(frozen=True)
 class Adjustments:
-    """What a user asked for, to lay over the defaults or over a log's own settings: a preset, then single fields."""
+    """What a user asked for, to lay over the defaults or over a log's own settings: a preset, then single fields.
+
+    `usual` is what this user measures with when they ask for nothing. It is never laid over a log.
+    """
 
     preset: str | None = None
     changes: Mapping[str, Any] = field(default_factory=dict)
+    usual: Settings = PRESETS["auto"]
 
     def __bool__(self) -> bool:
         return self.preset is not None or bool(self.changes)
+
+    def fresh(self, with_usual_places: bool = True) -> Settings:
+        """For a new measurement. The usual boxes are places in the user's own picture, which not every source has."""
+        usual = self.usual
+        if not with_usual_places:
+            usual = replace(usual, **Settings().places, roi=Stages.roi if usual.roi == "box" else usual.roi)
+        return self.applied_to(replace(usual, chest_box=None) if "chest_search" in self.changes else usual)
 
     def applied_to(self, settings: Settings) -> Settings:
         """Raises SettingsError for an unknown preset or a value that is no choice."""

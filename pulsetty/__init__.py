@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 import engine
 
 if TYPE_CHECKING:
-    from engine import PRESETS, Box, PulsettyError, Reading, Settings, analyze
+    from engine import PRESETS, Box, PulsettyError, Reading, Settings, Summary, analyze, summarize, summarize_faces
 else:
     # Imported on first use, so that `python -m pulsetty` starts as quickly as the command.
     def __getattr__(name: str) -> object:
@@ -22,7 +22,17 @@ else:
         return getattr(engine, name)
 
 
-__all__ = ["PRESETS", "Box", "PulsettyError", "Reading", "Settings", "analyze"]
+__all__ = [
+    "PRESETS",
+    "Box",
+    "PulsettyError",
+    "Reading",
+    "Settings",
+    "Summary",
+    "analyze",
+    "summarize",
+    "summarize_faces",
+]
 
 
 def __dir__() -> list[str]:

@@ -15,9 +15,10 @@ settings.load_profile("seeded")
 
 @pytest.fixture(autouse=True)
 def sessions_folder(tmp_path, monkeypatch):
-    """No test writes a log where a user's would go."""
+    """No test writes a log where a user's would go, or reads a user's defaults."""
     folder = tmp_path / "sessions"
     monkeypatch.setenv("PULSETTY_SESSIONS", str(folder))
+    monkeypatch.setenv("PULSETTY_CONFIG", str(tmp_path / "config.toml"))
     return folder
 
 

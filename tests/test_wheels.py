@@ -1,4 +1,4 @@
-"""Every pin has a wheel for the oldest release of each system that the README names. Run with `./run test -m wheels`."""
+"""Every pin has a wheel for the oldest release of each system that the README names. `./run test -m wheels`"""
 
 import os
 import shutil

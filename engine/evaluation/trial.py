@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from engine.analysis import adjustments_to, measured, readings_in, samples_in
+from engine.analysis import analyze, measured, samples_in
 from engine.errors import SessionError, SourceError
 from engine.evaluation.datasets import Recording, truth_of
 from engine.evaluation.metrics import Second
@@ -78,7 +78,7 @@ def _readings(recording: Recording, plan: Plan, notify: Notify) -> Iterator[tupl
     by_tracker: dict[str, tuple[str, list[Sample]]] = {}
     for pipeline in plan.pipelines:
         if is_session_log(recording.path):
-            yield pipeline, list(readings_in(recording.path, adjustments_to(pipeline), notify))
+            yield pipeline, list(analyze(recording.path, pipeline, notify=notify))
             continue
         if pipeline.tracker not in by_tracker:
             with samples_in(recording.path, pipeline, notify, plan.fps) as (info, fresh):

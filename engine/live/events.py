@@ -37,6 +37,7 @@ class Measured:
     reading: Reading
     true_hr_bpm: float | None = None
     true_rr_bpm: float | None = None
+    face: int | None = None
 
 
 @dataclass(frozen=True)
@@ -72,6 +73,15 @@ class Comparison:
 
 
 @dataclass(frozen=True)
+class Recording:
+    """Pictures are being stored, or no longer are."""
+
+    path: Path
+    mb_per_min: float | None = None
+    stopped: bool = False
+
+
+@dataclass(frozen=True)
 class Notice:
     """A line for the user about something that does not stop the measurement."""
 
@@ -90,7 +100,9 @@ class Failed:
     error: PulsettyError
 
 
-Event: TypeAlias = Conditions | Measured | Evidence | Traces | Picture | Comparison | Notice | Ended | Failed
+Event: TypeAlias = (
+    Conditions | Measured | Evidence | Traces | Picture | Comparison | Recording | Notice | Ended | Failed
+)
 
 
 class Mailbox:

@@ -9,10 +9,11 @@ from engine.errors import SourceError
 from engine.live.events import Conditions, Mailbox, Measured
 from engine.live.views import Views, Wanted
 from engine.model.frame import Frame, Notify, Outage, Source
+from engine.model.pace import Pace
 from engine.model.reading import Reading
 from engine.monitor.monitor import Monitor
 from engine.pulse.traces import LONGEST_GAP_S
-from engine.session.records import Note, Record, SettingsChange, SourceChange
+from engine.session.records import Note, PaceChange, Record, SettingsChange, SourceChange
 from engine.session.writer import SessionWriter, log_in_background
 from engine.settings import Settings
 from engine.sources import open_source
@@ -28,7 +29,7 @@ class LiveSession:
     """Takes over an open source. Use it from one thread."""
 
     def __init__(
-        self, source: Source, settings: Settings, log_folder: Path | None, events: Mailbox, notify: Notify
+        self, source: Source, settings: Settings, log_folder: Path | None, events: Mailbox, notify: Notify, purpose: str
     ) -> None:
         self._source, self._events, self._notify = source, events, notify
         self._items = iter(source)
@@ -42,7 +43,9 @@ class LiveSession:
             self._sampler = opened.enter_context(closing(Sampler(settings, notify)))
             self._views = Views(self._monitor, self._sampler, events)
             if log_folder is not None:
-                self._log = opened.enter_context(log_in_background(log_folder, source.info, settings, notify))
+                self._log = opened.enter_context(
+                    log_in_background(log_folder, source.info, settings, notify, purpose=purpose)
+                )
             opened.callback(lambda: self._source.close())
             self._opened = opened.pop_all()
         self._report(outage=None)
@@ -95,6 +98,9 @@ class LiveSession:
 
     def note(self, t: float, text: str) -> None:
         self._record(Note(round(t, 4), text))
+
+    def pace(self, t: float, pace: Pace | None) -> None:
+        self._record(PaceChange(round(t, 4), pace))
 
     def next_face(self) -> None:
         self._sampler.next_face()

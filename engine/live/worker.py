@@ -6,41 +6,56 @@ import time
 import traceback
 from collections import deque
 from collections.abc import Callable
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack, closing, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 from engine.errors import PulsettyError
 from engine.live.classic_loader import ClassicLoader
 from engine.live.events import Ended, Failed, Mailbox, Notice
 from engine.live.views import Wanted
+from engine.model.frame import Frame
+from engine.model.pace import Pace
 from engine.native_log import native_log_path
-from engine.settings import Settings
-from engine.sources import open_source
+from engine.settings import Faces, Settings
+from engine.simulator.scene import Scene
+from engine.sources import open_source, simulated
 from engine.sources.camera.options import CameraOptions
 
 if TYPE_CHECKING:
+    from engine.live.crowd_loop import CrowdSession
     from engine.live.frame_loop import LiveSession
 
 _MAX_QUEUED_ORDERS = 100
 _OPENING_PATIENCE_S = 2.0
+# A fast camera's frames are thinned, so the first one after the last second may bring no reading.
+_PAST_THE_END_S = 0.1
 
 
 @dataclass(frozen=True)
 class Plan:
-    """What to measure and how. `source` is as for `open_source`. Without a `log_folder` nothing is logged."""
+    """What to measure and how. `source` is as for `open_source`. Without a `log_folder` nothing is logged.
+
+    `record` is a file for the pictures. `purpose` goes into the log. A `scene` stands in for the source.
+    """
 
     source: str | None
     settings: Settings = field(default_factory=Settings)
     log_folder: Path | None = None
     camera: CameraOptions = field(default_factory=CameraOptions)
+    record: Path | None = None
+    faces: Faces = None
+    duration_s: float = math.inf
+    purpose: str = ""
+    scene: Scene | None = None
 
 
 class Worker:
     """Every method but `join` returns at once, and may be called from any thread. The results come in `events`.
 
-    A recording is played in real time by `clock`. After its end, changes of settings still get their events.
+    A recording is played in real time by `clock`. After its end, changes of settings still get their events. With
+    `faces` in the plan, it can only be stopped.
     """
 
     def __init__(self, plan: Plan, clock: Callable[[], float] = time.monotonic) -> None:
@@ -82,6 +97,9 @@ class Worker:
     def note(self, t: float, text: str) -> None:
         self._order(lambda session: session.note(t, text))
 
+    def pace(self, t: float, pace: Pace | None) -> None:
+        self._order(lambda session: session.pace(t, pace))
+
     def next_face(self) -> None:
         self._order(lambda session: session.next_face())
 
@@ -106,29 +124,38 @@ class Worker:
             self.events.close()
 
     def _measure(self) -> None:
-        source = open_source(self.plan.source, self._notify, self.plan.camera)
+        plan = self.plan
+        source = simulated(plan.scene) if plan.scene else open_source(plan.source, self._notify, plan.camera)
         self._has_source = True
-        with ExitStack() as unless_taken_over:
-            unless_taken_over.callback(source.close)
-            from engine.live.frame_loop import (
-                LiveSession,  # Loads vision: seconds that the first screen does not wait for.
-            )
+        with ExitStack() as opened:
+            with ExitStack() as unless_taken_over:
+                unless_taken_over.callback(source.close)
+                # These load vision: seconds that the first screen does not wait for.
+                from engine.live.crowd_loop import CrowdSession
+                from engine.live.frame_loop import LiveSession
 
-            settings = self._settings
-            self._classic = ClassicLoader(settings, self._called.set)
-            if self._stopping.is_set():
-                return
-            session = LiveSession(source, settings, self.plan.log_folder, self.events, self._notify)
-            unless_taken_over.pop_all()
-        try:
-            self._play(session)
-        finally:
-            session.close()
+                settings = self._settings
+                self._classic = ClassicLoader(settings, self._called.set)
+                if self._stopping.is_set():
+                    return
+                record = self._recording(opened)
+                given = (source, settings, plan.log_folder, self.events, self._notify)
+                session = CrowdSession(*given, plan.faces) if plan.faces else LiveSession(*given, plan.purpose)
+                unless_taken_over.pop_all()
+            opened.callback(session.close)
+            self._play(session, record)
         if not self._stopping.is_set():
             self.events.put(Ended())
             self._serve(session, until_s=None)
 
-    def _play(self, session: "LiveSession") -> None:
+    def _recording(self, opened: ExitStack) -> Callable[[Frame], None] | None:
+        if self.plan.record is None:
+            return None
+        from engine.live.recorder import Recorder
+
+        return opened.enter_context(closing(Recorder(self.plan.record, self.events))).add
+
+    def _play(self, session: "LiveSession | CrowdSession", record: Callable[[Frame], None] | None) -> None:
         began_s: float | None = None
         while (item := session.next_item()) is not None:
             due_s = None
@@ -137,17 +164,21 @@ class Worker:
             if not self._serve(session, until_s=-math.inf if due_s is None else due_s):
                 return
             session.measure(item, due_s)
+            if record is not None and isinstance(item, Frame):
+                record(item)
+            if item.t >= self.plan.duration_s + _PAST_THE_END_S:
+                break
             if began_s is None:  # The first frame takes long, as it finds the face and the shoulders.
                 began_s = self.clock() - item.t
         session.finish()
 
-    def _serve(self, session: "LiveSession", until_s: float | None) -> bool:
+    def _serve(self, session: "LiveSession | CrowdSession", until_s: float | None) -> bool:
         """Carries out what is asked for until a time on the clock. False if it was told to stop."""
         while True:
             self._called.clear()
             stopping = self._stopping.is_set()
             while self._orders:  # Before heeding a stop, so that a note typed at the last moment is kept.
-                self._orders.popleft()(session)
+                self._orders.popleft()(cast("LiveSession", session))
             if stopping:
                 return False
             session.update(self._classic.usable(self._settings), self._wanted)

@@ -94,13 +94,17 @@ class Quality:
 
 @dataclass(frozen=True, eq=False)
 class Detail:
-    """A reading with its evidence. The warm-up figures run from 0 to 1."""
+    """A reading with its evidence. The warm-up figures run from 0 to 1.
+
+    `beats_s` holds the beats of the last few seconds, if they are timed well enough for a beat-to-beat rate.
+    """
 
     reading: Reading
     spectrum: Spectrum
     quality: Quality
     hr_warm_up: float
     rr_warm_up: float
+    beats_s: FloatArray = field(default_factory=_nothing)
 
 
 @dataclass(frozen=True)

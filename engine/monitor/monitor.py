@@ -19,7 +19,7 @@ from engine.pulse.heart import Heart, candidates, present_wave, read_heart
 from engine.settings import Settings
 
 _SPAN_S = 60.0
-_LIKELY_BREATHING = 0.5
+LIKELY_BREATHING = 0.5
 _BREATH_LEAP_BPM = 3.0
 
 
@@ -106,7 +106,7 @@ class Monitor:
         vitals = self._on_display()
         heart = vitals.heart
         reading = self._reading((self._due_s or 1) - 1, vitals)
-        return Detail(reading, heart.spectrum, heart.quality, heart.warm_up, vitals.breathing.warm_up)
+        return Detail(reading, heart.spectrum, heart.quality, heart.warm_up, vitals.breathing.warm_up, heart.beats_s)
 
     def waves(self) -> Waves:
         """Both waves up to the newest sample."""
@@ -156,7 +156,7 @@ class Monitor:
             heart = read_heart(series, now_s, settings.stages, earlier, _breathes(own, breathed_s))
         pulse = heart.wave if heart.status == "ok" else Wave()
         breathing = estimate_breathing(own, now_s, pulse, settings.breath, settings.breath_estimator)
-        if breathing.confidence > _LIKELY_BREATHING and not settings.needs_nobody:
+        if breathing.confidence > LIKELY_BREATHING and not settings.needs_nobody:
             breathed_s = now_s
         status: BreathStatus = breathing.status
         if heart.status == "source_lost":

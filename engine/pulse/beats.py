@@ -19,6 +19,8 @@ _ODD_INTERVAL = 0.3
 # Timing noise adds to RMSSD in squares: at this share of it, RMSSD reads 15% high.
 _NOISE_SHARE = 0.5
 _HARMLESS_NOISE_MS = 8.0
+# The beat-to-beat rate is drawn from this many last seconds, if noise moves an interval by less than 2 bpm in 70.
+_DRAWN_S, _DRAWN_NOISE_MS = 12.0, 25.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,19 +71,32 @@ def _sharpened(per_beat: FloatArray) -> FloatArray:
     return sharp
 
 
-def variability(beats: Beats, start_s: float, end_s: float) -> Variability | None:
-    """RMSSD and SDNN of the beats in a wave that spans these times; None unless they are clean enough.
+def _clean(beats: Beats, start_s: float, end_s: float, shortest_s: float) -> tuple[FloatArray, float] | None:
+    """The times of the beats in a wave that spans these times, and their noise in ms; None if any is odd.
 
     Noise disturbs a beat's height and its time alike, so the jitter of the heights tells that of the times.
     """
     settled = (beats.times_s > start_s + _UNSETTLED_S) & (beats.times_s < end_s - _UNSETTLED_S)
-    heights, intervals_ms = beats.heights[settled], np.diff(beats.times_s[settled]) * 1000
-    if intervals_ms.sum() < _SHORTEST_RUN_S * 1000:
+    heights, intervals_s = beats.heights[settled], np.diff(beats.times_s[settled])
+    if intervals_s.sum() < shortest_s or len(heights) < 3:
         return None
-    if np.abs(heights - 1).max() > _ODD_HEIGHT or np.abs(intervals_ms / intervals_ms.mean() - 1).max() > _ODD_INTERVAL:
+    if np.abs(heights - 1).max() > _ODD_HEIGHT or np.abs(intervals_s / intervals_s.mean() - 1).max() > _ODD_INTERVAL:
         return None
+    return beats.times_s[settled], float(np.sqrt(np.mean(np.diff(heights, 2) ** 2)) * beats.seconds_per_height * 1000)
+
+
+def well_timed_s(beats: Beats, start_s: float, end_s: float) -> FloatArray:
+    """The latest beats, if each interval between them can be believed; otherwise none."""
+    clean = _clean(beats, max(start_s, end_s - _DRAWN_S), end_s, _DRAWN_S / 2)
+    return clean[0] if clean is not None and clean[1] <= _DRAWN_NOISE_MS else np.empty(0)
+
+
+def variability(beats: Beats, start_s: float, end_s: float) -> Variability | None:
+    """RMSSD and SDNN of the beats in a wave that spans these times; None unless they are clean enough."""
+    if (clean := _clean(beats, start_s, end_s, _SHORTEST_RUN_S)) is None:
+        return None
+    intervals_ms, noise_ms = np.diff(clean[0]) * 1000, clean[1]
     rmssd_ms = float(np.sqrt(np.mean(np.diff(intervals_ms) ** 2)))
-    noise_ms = np.sqrt(np.mean(np.diff(heights, 2) ** 2)) * beats.seconds_per_height * 1000
     if noise_ms > max(_NOISE_SHARE * rmssd_ms, _HARMLESS_NOISE_MS):
         return None
     return Variability(rmssd_ms, float(intervals_ms.std(ddof=1)))

@@ -2,13 +2,16 @@
 
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
+from engine.model.arrays import FloatArray
 from engine.model.gate import HEART_GATE
 from engine.model.reading import Candidate, Quality, Spectrum, Status, Wave
 from engine.model.sample import Flag, Series
 from engine.pulse.auto.confidence import Referee
 from engine.pulse.auto.cues import skin_of
 from engine.pulse.auto.ridge import COUNTED_S, Ridge
-from engine.pulse.beats import Variability, find_beats, variability
+from engine.pulse.beats import Variability, find_beats, variability, well_timed_s
 from engine.pulse.classic.methods import METHODS
 from engine.pulse.classic.regions import ROIS
 from engine.pulse.classic.smoothers import RATES_REMEMBERED, SMOOTHERS
@@ -33,7 +36,6 @@ _WAVE_S = 15.0
 _BLINK_S = 0.25
 # A rate that is further than this from the one shown a second ago has to earn its place afresh.
 _LEAP_BPM = 6.0
-_FASTEST_HEART_BPM = 220.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +54,7 @@ class Heart:
     quality: Quality = field(default_factory=Quality)
     ridge: Ridge | None = None
     in_view: bool = True
+    beats_s: FloatArray = field(default_factory=lambda: np.empty(0))
 
 
 def _in_view(series: Series, now_s: float, roi: str) -> tuple[Series, Traces | None]:
@@ -61,8 +64,7 @@ def _in_view(series: Series, now_s: float, roi: str) -> tuple[Series, Traces | N
 
 def _confidence(rate_bpm: float, referee: Referee, stages: Stages) -> float:
     traces = referee.skin.traces
-    # Too few frames make a fast heart look like a slow one; this rate must not be such an alias.
-    if traces.duration_s < _FIRST_READING_S or 60 * traces.frames_per_s - rate_bpm < _FASTEST_HEART_BPM:
+    if traces.duration_s < _FIRST_READING_S or traces.may_be_an_alias(rate_bpm):
         return 0.0
     return referee.confidence(rate_bpm, stages.window_s)
 
@@ -112,6 +114,7 @@ def read_heart(series: Series, now_s: float, stages: Stages, before: Heart, brea
         Spectrum(spectrum_bpm, power / (power.max() + 1e-30)),
         scored(quality, traces, region_weights, seen, rates_bpm),
         ridge,
+        beats_s=well_timed_s(beats, traces.t[0], traces.t[-1]) if status == "ok" else np.empty(0),
     )
 
 

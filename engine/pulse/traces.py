@@ -12,6 +12,7 @@ RATE_HZ = 30.0
 # Skin that is missing for longer than this is gone, and what came before it is forgotten.
 LONGEST_GAP_S = 0.8
 _RECENT_S = 4.0
+_FASTEST_HEART_BPM = 220.0
 # No skin in white light has less green than this, beside its brightest channel.
 _LEAST_GREEN, _CEILING = 0.2, 250
 # A codec goes on refining a repeated picture. So a frame is a repeat if it changes by less than this share of the
@@ -43,6 +44,10 @@ class Traces:
     @property
     def duration_s(self) -> float:
         return len(self.t) / RATE_HZ
+
+    def may_be_an_alias(self, rate_bpm: float) -> bool:
+        """Too few frames make a fast heart look like a slow one."""
+        return 60 * self.frames_per_s - rate_bpm < _FASTEST_HEART_BPM
 
     def last(self, span_s: float) -> "Traces":
         kept = np.s_[..., -int(span_s * RATE_HZ) :]

@@ -30,6 +30,7 @@ class Entry:
     label: str
     state: Literal["finished", "recording", "interrupted"]
     totals: Totals
+    purpose: str = ""
 
     def as_dict(self) -> dict[str, Any]:
         """Ready for JSON."""
@@ -47,6 +48,7 @@ class Entry:
             "rr_mean_bpm": None if totals.rr_mean_bpm is None else round(totals.rr_mean_bpm, 1),
             "hr_share": round(totals.hr_share, 3),
             "rr_share": round(totals.rr_share, 3),
+            "purpose": self.purpose or None,
         }
 
 
@@ -109,7 +111,9 @@ def _entry(path: Path) -> Entry:
         header = read_header(file, path)
         totals, finished = _read_tail(file)
         state: Any = "finished" if finished else "recording" if is_in_use(file.fileno()) else "interrupted"
-    return Entry(path, header.started, header.source_name, header.source_kind, read_label(path), state, totals)
+    return Entry(
+        path, header.started, header.source_name, header.source_kind, read_label(path), state, totals, header.purpose
+    )
 
 
 def _read_tail(file: BinaryIO) -> tuple[Totals, bool]:

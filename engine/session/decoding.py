@@ -9,11 +9,12 @@ import numpy as np
 
 from engine.errors import SettingsError
 from engine.model.frame import SourceInfo
+from engine.model.pace import Pace
 from engine.model.reading import Reading
 from engine.model.sample import COLUMNS, INDEX, Series
 from engine.session.encoding import LINE_SPAN_S
-from engine.session.lines import DamagedLineError, rate_or_none, time_of, typed
-from engine.session.records import Event, Note, SettingsChange, SourceChange
+from engine.session.lines import DamagedLineError, number, rate_or_none, time_of, typed
+from engine.session.records import Event, Note, PaceChange, SettingsChange, SourceChange
 from engine.settings import Settings
 
 
@@ -65,6 +66,11 @@ def decode_reading(fields: dict[str, Any]) -> Reading:
     return Reading(*values)
 
 
+def _pace(fields: dict[str, Any]) -> Pace:
+    per_min, ratio = (number(fields.get(name), 0.1, 100) for name in ("per_min", "ratio"))
+    return Pace(per_min, ratio, number(fields.get("origin_s"), -1e9, 1e9))
+
+
 def decode_event(fields: dict[str, Any]) -> Event | None:
     """None for a line of any other type."""
     match fields["type"]:
@@ -74,6 +80,10 @@ def decode_event(fields: dict[str, Any]) -> Event | None:
             source = typed(fields.get("source"), dict)
             kind: Any = typed(source.get("kind"), str)
             return SourceChange(time_of(fields), SourceInfo(typed(source.get("name"), str), kind))
+        case "pacer":
+            return PaceChange(
+                time_of(fields), None if fields.get("pace") is None else _pace(typed(fields["pace"], dict))
+            )
         case "settings":
             try:
                 return SettingsChange(time_of(fields), Settings.from_dict(typed(fields.get("settings"), dict)))

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator
+from dataclasses import asdict
 from datetime import datetime
 from importlib.metadata import version
 from typing import Any
@@ -13,7 +14,7 @@ from engine.model.reading import Reading
 from engine.model.sample import COLUMNS, TIME_DECIMALS, Sample
 from engine.session.header import Header
 from engine.session.lines import dump_line
-from engine.session.records import Event, Note, Record, SettingsChange
+from engine.session.records import Event, Note, PaceChange, Record, SettingsChange
 from engine.session.totals import Totals
 from engine.settings import Settings
 
@@ -27,9 +28,11 @@ _SCALE = 10.0 ** np.array(list(ROW_COLUMNS.values()))
 _MAX_ROWS = 100
 
 
-def header_line(started: datetime, source: SourceInfo, settings: Settings) -> bytes:
+def header_line(started: datetime, source: SourceInfo, settings: Settings, purpose: str = "") -> bytes:
     """The first line of a log."""
-    return Header(started, version("pulsetty"), source.name, source.kind, settings.as_dict(), ROW_COLUMNS).as_line()
+    return Header(
+        started, version("pulsetty"), source.name, source.kind, settings.as_dict(), ROW_COLUMNS, purpose
+    ).as_line()
 
 
 def record_lines(records: Iterable[Record], totals: Totals) -> Iterator[bytes]:
@@ -72,6 +75,8 @@ def _samples_line(samples: list[Sample]) -> bytes:
 def _event_line(event: Event) -> bytes:
     if isinstance(event, SettingsChange):
         return dump_line({"type": "settings", "t": event.t, "settings": event.settings.as_dict()})
+    if isinstance(event, PaceChange):
+        return dump_line({"type": "pacer", "t": event.t, "pace": event.pace and asdict(event.pace)})
     if isinstance(event, Note):
         return dump_line({"type": "note", "t": event.t, "text": event.text[:MAX_NOTE_CHARACTERS]})
     return dump_line({"type": "source", "t": event.t, "source": {"name": event.source.name, "kind": event.source.kind}})

@@ -16,7 +16,10 @@ VERSION = 1
 
 @dataclass(frozen=True)
 class Header:
-    """`columns` names the numbers of a sample's row, in order, each with its decimals."""
+    """`columns` names the numbers of a sample's row, in order, each with its decimals.
+
+    `purpose` is `check` for a spot measurement, and otherwise empty.
+    """
 
     started: datetime
     program_version: str
@@ -24,6 +27,7 @@ class Header:
     source_kind: str
     settings: dict[str, Any]
     columns: dict[str, int]
+    purpose: str = ""
 
     def as_line(self) -> bytes:
         return dump_line(
@@ -37,6 +41,7 @@ class Header:
                 "settings": self.settings,
                 "columns": self.columns,
             }
+            | ({"purpose": self.purpose} if self.purpose else {})
         )
 
 
@@ -97,4 +102,5 @@ def _header(fields: dict[str, Any]) -> Header:
         source_kind=typed(source.get("kind"), str),
         settings=typed(fields.get("settings"), dict),
         columns={name: int(number(decimals, 0, 9)) for name, decimals in columns.items()},
+        purpose=typed(fields.get("purpose", ""), str),
     )

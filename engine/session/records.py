@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import TypeAlias
 
 from engine.model.frame import SourceInfo
+from engine.model.pace import Pace
 from engine.model.reading import Reading
 from engine.model.sample import Sample
 from engine.settings import Settings
@@ -33,5 +34,13 @@ class SourceChange:
     source: SourceInfo
 
 
-Event: TypeAlias = SettingsChange | Note | SourceChange
+@dataclass(frozen=True)
+class PaceChange:
+    """Guided breathing begins or goes on at this pace, or without one it ends."""
+
+    t: float
+    pace: Pace | None
+
+
+Event: TypeAlias = SettingsChange | Note | SourceChange | PaceChange
 Record: TypeAlias = Sample | Reading | Event

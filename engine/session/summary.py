@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from statistics import fmean, median
 
 from engine.model.reading import Reading
-from engine.session.records import Event, Note, SettingsChange, SourceChange
+from engine.session.records import Event, Note, PaceChange, SettingsChange, SourceChange
 from engine.session.text import plain
 from engine.settings import PRESETS, Settings
 
@@ -97,6 +97,12 @@ def seconds_by_cause(readings: Sequence[Reading], vital: Vital) -> list[tuple[st
     return seconds.most_common()
 
 
+def main_reason(readings: Sequence[Reading], vital: Vital) -> str | None:
+    """The status that withheld a rate for longest; warming up only if no other did. None if nothing was withheld."""
+    seconds = Counter(vital.status(reading) for reading in readings if vital.of(reading) is None)
+    return max(seconds, key=lambda status: (status != "warming_up", seconds[status]), default=None)
+
+
 def in_words(status: str) -> str:
     """A status as it is shown."""
     return plain(status).replace("_", " ")
@@ -130,7 +136,7 @@ def _setting(name: str, value: object) -> str:
 
 
 def timeline(events: Sequence[Event], settings: Settings) -> list[tuple[float, str, str]]:
-    """Time, kind (`Note`, `Settings` or `Source`) and one plain line for each event, from the starting settings."""
+    """Time, kind (`Note`, `Settings`, `Source` or `Pacer`) and a plain line for each event, from the first settings."""
     lines = []
     for event in events:
         match event:
@@ -138,6 +144,8 @@ def timeline(events: Sequence[Event], settings: Settings) -> list[tuple[float, s
                 lines.append((event.t, "Note", plain(event.text)))
             case SourceChange():
                 lines.append((event.t, "Source", plain(event.source.name)))
+            case PaceChange(t, pace):
+                lines.append((t, "Pacer", f"pacer {pace.words if pace else 'off'}"))
             case SettingsChange() if event.settings != settings:
                 lines.append((event.t, "Settings", difference(settings, event.settings)))
                 settings = event.settings

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from datetime import datetime
-from itertools import count
+from itertools import count, takewhile
 from pathlib import Path
 from typing import Self
 
@@ -25,6 +25,8 @@ from engine.settings import Settings
 
 # A killed process loses this much, and the time that one write takes.
 FLUSH_EVERY_S = 0.5
+# A power cut loses this much more, and the time that the disk takes.
+SYNC_EVERY_S = 5.0
 # What is held for a disk that does not answer (about five minutes), and for one that is full (about half an hour).
 MAX_QUEUED_RECORDS = 10_000
 MAX_UNWRITTEN_BYTES = 8_000_000
@@ -36,6 +38,16 @@ def _create_private(path: str, flags: int) -> int:
     return descriptor
 
 
+def _sync_folder(folder: Path) -> None:
+    """Or a power cut could take the new log's name. Windows and some drives have no such call."""
+    with suppress(OSError):
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
+
+
 class SessionWriter:
     """A new log in `folder`, written while the `async with` block runs and finished when it ends.
 
@@ -44,7 +56,15 @@ class SessionWriter:
     must then be called from another thread than the loop's.
     """
 
-    def __init__(self, folder: Path, source: SourceInfo, settings: Settings, notify: Notify, wait: bool = False):
+    def __init__(
+        self,
+        folder: Path,
+        source: SourceInfo,
+        settings: Settings,
+        notify: Notify,
+        wait: bool = False,
+        purpose: str = "",
+    ):
         self.path: Path | None = None
         self.problem: str | None = None
         self._folder, self._notify, self._wait = folder, notify, wait
@@ -54,7 +74,7 @@ class SessionWriter:
         self._room = threading.Condition()
         self._closed = False
         self._dropped = False
-        self._unwritten = bytearray(header_line(self._started, source, settings))
+        self._unwritten = bytearray(header_line(self._started, source, settings, purpose))
         self._totals = Totals()
         self._closing = asyncio.Event()
 
@@ -81,11 +101,13 @@ class SessionWriter:
 
     async def _run(self) -> None:
         try:
-            while not self._closing.is_set():
+            for turn in takewhile(lambda _: not self._closing.is_set(), count(1)):
                 with suppress(TimeoutError):
                     await asyncio.wait_for(self._closing.wait(), FLUSH_EVERY_S)
                 self._encode_queue()
                 await self._write()
+                if turn % max(round(SYNC_EVERY_S / FLUSH_EVERY_S), 1) == 0:
+                    await self._sync()
         finally:
             with self._room:
                 self._closed = True
@@ -115,6 +137,13 @@ class SessionWriter:
             self._dropped = False
             self._notify(f"{self.path} has a gap: the disk could not take part of the session")
 
+    async def _sync(self) -> None:
+        if self._file is not None:
+            try:
+                await asyncio.to_thread(os.fsync, self._file.fileno())
+            except OSError as error:
+                self._report(error)
+
     async def _create(self) -> AsyncFileIO:
         await aiofiles.os.makedirs(self._folder, mode=0o700, exist_ok=True)
         stem, numbers = f"{self._started:%Y-%m-%d_%H-%M-%S}", count(2)
@@ -126,18 +155,17 @@ class SessionWriter:
                 path = self._folder / f"{stem}_{next(numbers)}{SUFFIX}"
             else:
                 self.path = path
+                await asyncio.to_thread(_sync_folder, self._folder)
                 return file
 
     async def _finish(self) -> None:
         self._encode_queue()
         self._unwritten += self._totals.as_line() + END_LINE
         await self._write()
+        await self._sync()
         if self._file is not None:
             try:
-                try:
-                    await asyncio.to_thread(os.fsync, self._file.fileno())
-                finally:
-                    await self._file.close()
+                await self._file.close()
             except OSError as error:
                 self._report(error)
 
@@ -151,7 +179,7 @@ class SessionWriter:
 
 @contextmanager
 def log_in_background(
-    folder: Path, source: SourceInfo, settings: Settings, notify: Notify, wait: bool = False
+    folder: Path, source: SourceInfo, settings: Settings, notify: Notify, wait: bool = False, purpose: str = ""
 ) -> Iterator[SessionWriter]:
     """A SessionWriter on a loop and thread of its own, which a stalled screen cannot delay. `notify` runs there."""
     opened: Future[SessionWriter] = Future()
@@ -159,7 +187,7 @@ def log_in_background(
 
     async def write() -> None:
         try:
-            async with SessionWriter(folder, source, settings, notify, wait) as log:
+            async with SessionWriter(folder, source, settings, notify, wait, purpose) as log:
                 opened.set_result(log)
                 await asyncio.wrap_future(done)
         except Exception as error:

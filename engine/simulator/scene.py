@@ -94,8 +94,10 @@ class Person:
     harmonic: float = 0.3  # The second harmonic's amplitude over the first's.
     beat_variation: float = 0.02  # Standard deviation of the random part of a beat's length, as a share of it.
     breath_modulation: float = 1.0  # Scales the sway that breathing gives to the pulse's pace, height and baseline.
+    heart_swing_bpm: float | None = None  # The rate's rise and fall with each breath, trough to crest, in its place.
 
     rr_bpm: float = 15.0
+    breath_start: float | None = None  # The share of a breath since the lungs were empty, at time 0. None is random.
     rr_steps: Steps = ()
     rr_swing: Swing = Swing()
     breath_px: float = 1.0  # The shoulders' travel from breathing out to breathing in.
@@ -126,6 +128,8 @@ class Person:
             "harmonic": (0, 3),
             "beat_variation": (0, 0.2),
             "breath_modulation": (0, 3),
+            "heart_swing_bpm": (0, 60),
+            "breath_start": (0, 1),
             "rr_bpm": (0, 120),
             "breath_px": (0, 50),
             "head_rise": (0, 2),
@@ -194,4 +198,9 @@ def value_at(first: float, steps: Steps, t: float) -> float:
 
 DEMO = Scene(
     Person(hr_swing=Swing(4, 0.8), rr_swing=Swing(1.5, 0.55), pulse_strength=0.005, sway_px=0.4), duration_s=None
+)
+# Somebody who keeps to the pacer, as it is at first.
+PACED_DEMO = Scene(
+    Person(hr_bpm=68, heart_swing_bpm=12, rr_bpm=6, breath_start=0, breath_px=2, pulse_strength=0.005, sway_px=0.2),
+    duration_s=None,
 )

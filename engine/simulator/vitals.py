@@ -73,6 +73,8 @@ class SyntheticVitals:
         self._person = person
         self._beat_drift, self._breath_drift, self._depth_drift = Drift(random), Drift(random), Drift(random)
         self._first_beat, self._first_breath = random.random(), random.random()
+        if person.breath_start is not None:
+            self._first_breath = person.breath_start - _INHALE_SHARE
         self._pulse_span = float(np.ptp([self._beat_shape(step / 200) for step in range(200)]))
 
     def pulse(self, t: float) -> float:
@@ -108,5 +110,7 @@ class SyntheticVitals:
         due = self._first_beat + _cycles(person.hr_bpm, person.hr_steps, person.hr_swing, t)
         # The heart runs faster as the lungs fill; in beats, that is the integral of the change of pace.
         beats_a_breath = person.hr_bpm / max(person.rr_bpm, 5.0)
-        lead = _PACE_SWAY * beats_a_breath / math.tau * math.sin(math.tau * self._breath_phase(t))
-        return due + person.breath_modulation * lead + person.beat_variation / math.sqrt(2) * self._beat_drift(due)
+        swing_bpm = person.heart_swing_bpm
+        sway = _PACE_SWAY * person.breath_modulation if swing_bpm is None else swing_bpm / 2 / max(person.hr_bpm, 1)
+        lead = sway * beats_a_breath / math.tau * math.sin(math.tau * self._breath_phase(t))
+        return due + lead + person.beat_variation / math.sqrt(2) * self._beat_drift(due)

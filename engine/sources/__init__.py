@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from engine.model.frame import Notify, Source
+from engine.simulator.scene import DEMO, Scene
 from engine.sources.address import is_url, local_path
 from engine.sources.camera.discovery import is_camera
 from engine.sources.camera.options import CameraOptions
@@ -14,10 +15,7 @@ def open_source(spec: str | None, notify: Notify, camera: CameraOptions = Camera
     Raises SourceError. Each kind is imported when asked for, since its library takes long to load.
     """
     if spec == "demo":
-        from engine.simulator.scene import DEMO
-        from engine.simulator.source import SimulatedSource
-
-        return SimulatedSource(DEMO)
+        return simulated(DEMO)
     if spec is None or is_camera(spec):
         from engine.sources.camera.capture import open_camera
 
@@ -27,6 +25,12 @@ def open_source(spec: str | None, notify: Notify, camera: CameraOptions = Camera
 
         return open_stream(spec, notify, camera.fps, camera.verify_tls)
     return open_recording(local_path(spec), notify, camera.fps)
+
+
+def simulated(scene: Scene) -> Source:
+    from engine.simulator.source import SimulatedSource
+
+    return SimulatedSource(scene)
 
 
 def open_recording(path: Path, notify: Notify, fps: float | None = None) -> Source:

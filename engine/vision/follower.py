@@ -8,9 +8,10 @@ import numpy as np
 from engine.model.arrays import FloatArray, Image
 from engine.model.sample import Flag
 from engine.vision.face import Face, Place
+from engine.vision.finder import Finder, roll_agrees
 from engine.vision.keyframe import Glimpse, Keyframe
 from engine.vision.splice import Splice
-from engine.vision.trackers import SAME_FACE_WIDTHS, Tracker
+from engine.vision.trackers import SAME_FACE_WIDTHS
 
 # The face is located anew at uneven intervals in this range, so that whatever trace that leaves has no rate of its
 # own. A face that leaves or is covered in between is noticed at once, because flow loses it.
@@ -27,7 +28,6 @@ _UNCONFIRMED_S, _SAME_SKIN = 6.0, 0.08
 _MISSED_S = 0.7
 # Skin whose colour is further off than this, in natural logarithms, is not the same person's.
 _OTHER_SKIN = 0.25
-_SMALLEST_FACE_PX = 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,16 +51,15 @@ def _shift(before: Glimpse, after: Glimpse) -> FloatArray:
     return np.asarray(np.log((after.colours[0, :3] + 4) / (before.colours[0, :3] + 4)))
 
 
-def _roll_agrees(one: Place, other: Place) -> bool:
-    """The networks fit a small face any way up, if they are started so."""
-    return math.cos(one.roll_rad - other.roll_rad) > 0.6
-
-
 class Follower:
-    """Starts with the largest face and stays with it for as long as it is seen."""
+    """Starts with the largest face and stays with it for as long as it is seen.
 
-    def __init__(self, tracker: Tracker) -> None:
-        self.tracker = tracker
+    Unless it `searches`, it takes only the faces that it is offered.
+    """
+
+    def __init__(self, finder: Finder, searches: bool) -> None:
+        self._finder, self._searches = finder, searches
+        self._offered: Place | None = None
         self._keyframe: Keyframe | None = None
         self._latest: Glimpse | None = None
         self._seen_s = self._search_s = self._due_s = -math.inf
@@ -74,6 +73,10 @@ class Follower:
     def next_face(self) -> None:
         """On the next frame, go to the next face to the right, or round to the leftmost."""
         self._wants_next = True
+
+    def offer(self, place: Place) -> None:
+        """Where the lost face is in the next frame."""
+        self._offered = place
 
     def forget(self) -> None:
         self._keyframe = self._latest = None
@@ -101,7 +104,7 @@ class Follower:
         if self._keyframe is not None and glimpse is not None:
             if t < self._due_s and self._keyframe.face.place.distance(glimpse.place) < _KEYFRAME_MOVE:
                 return self._sighting(t, self._keyframe, glimpse, glimpse.frame_change, Flag.NONE)
-            if (face := self._look(rgb, glimpse.place)) is not None:
+            if (face := self._finder.look(rgb, glimpse.place)) is not None:
                 keyframe = self._lay(t, rgb, face)
                 self._colours.join(glimpse.colours, keyframe.first.colours)
                 self._head.join(_head(glimpse.place), _head(face.place))
@@ -118,42 +121,31 @@ class Follower:
     def _find(self, t: float, rgb: Image, body: Place | None) -> Sighting | None:
         """Flow has lost the face, or there was none."""
         last = self._latest.place if self._latest is not None and t - self._seen_s <= _MISSED_S else None
-        face = self._look(rgb, last) if last is not None and self._keyframe is not None else None
-        self._keyframe = None
-        if face is None and t >= self._search_s:
+        near = last if self._keyframe is not None and self._searches else self._offered
+        face = None if near is None else self._finder.look(rgb, near)
+        self._keyframe = self._offered = None
+        if face is None and t >= self._search_s and self._searches:
             self._first_search_s = min(self._first_search_s, t)
             absent_s = t - max(self._seen_s, self._first_search_s)
             self._search_s = t + min(max(absent_s * _SEARCH_SHARE, _SEARCH_EVERY_S), _SEARCH_SELDOM_S)
-            places = sorted(self.tracker.search(rgb), key=lambda place: -place.width)
+            places = sorted(self._finder.search(rgb), key=lambda place: -place.width)
             if body is not None:
-                places = [*(one for one in places if body.distance(one) > 1 or _roll_agrees(one, body)), body]
+                places = [*(one for one in places if body.distance(one) > 1 or roll_agrees(one, body)), body]
             if last is not None:
                 places = sorted((place for place in places if last.distance(place) < 1), key=last.distance)
-            face = next(filter(None, (self._settle(rgb, place) for place in places)), None)
-        return None if face is None else self._start(t, rgb, face, same_person=last is not None)
+            face = next(filter(None, (self._finder.settle(rgb, place) for place in places)), None)
+        if face is None:
+            return None
+        return self._start(t, rgb, face, same_person=last is not None and last.distance(face.place) < 1)
 
     def _other_face(self, rgb: Image) -> Face | None:
         self._wants_next = False
         if self._latest is None:
             return None
         here = self._latest.place
-        others = [place for place in self.tracker.search(rgb) if here.distance(place) > SAME_FACE_WIDTHS]
+        others = [place for place in self._finder.search(rgb) if here.distance(place) > SAME_FACE_WIDTHS]
         others.sort(key=lambda place: (place.centre[0] - here.centre[0]) % rgb.shape[1])
-        return next(filter(None, (self._settle(rgb, place) for place in others)), None)
-
-    def _look(self, rgb: Image, near: Place) -> Face | None:
-        face = self.tracker.look(rgb, near)
-        if face is None or not _SMALLEST_FACE_PX <= face.place.width <= 2 * min(rgb.shape[:2]):
-            return None
-        # Upside down, the roll would leap by a whole turn.
-        roll_rad = face.place.roll_rad + math.tau * round((near.roll_rad - face.place.roll_rad) / math.tau)
-        return replace(face, place=replace(face.place, roll_rad=roll_rad))
-
-    def _settle(self, rgb: Image, rough: Place) -> Face | None:
-        """Looks twice, since the first look starts from a rough place."""
-        face = self._look(rgb, rough)
-        face = None if face is None else self._look(rgb, face.place)
-        return face if face is not None and _roll_agrees(face.place, rough) else None
+        return next(filter(None, (self._finder.settle(rgb, place) for place in others)), None)
 
     def _lay(self, t: float, rgb: Image, face: Face) -> Keyframe:
         self._keyframe = Keyframe(t, rgb, face)

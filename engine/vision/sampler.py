@@ -1,8 +1,6 @@
 """Turns each frame into a sample."""
 
 import math
-from collections.abc import Callable
-from functools import partial
 
 import numpy as np
 
@@ -14,16 +12,12 @@ from engine.settings import Settings
 from engine.vision.body import Body
 from engine.vision.boxes import PlacedBox, Wall, corners_of, mean_colour
 from engine.vision.face import Place
+from engine.vision.finder import Finder, is_before
 from engine.vision.follower import Follower, Sighting
-from engine.vision.models import ModelError, find_body, find_shoulders
 from engine.vision.sizer import Sizer
-from engine.vision.trackers import TRACKER_TYPES, HaarTracker, Tracker
+from engine.vision.thinner import Thinner
 
-# Faster cameras have frames skipped: the pulse needs no more, and time and log size stay the same for all.
-_SHORTEST_MEAN_STEP_S = 1 / 36
-# What MediaPipe raises when its native library, a model or a graph cannot be loaded.
-_LOAD_ERRORS = (ImportError, OSError, RuntimeError, AttributeError, ValueError)
-_HAAR_INSTEAD = "faces are found by the Haar cascade instead"
+_OTHERS_EVERY_S = 20.0
 # Channels that differ by less than this all over the skin come from a picture without colour.
 _GREY_LEVELS = 0.3
 # A picture that is darker than this, but for a lamp or a caption, may hold a face that cannot be found.
@@ -50,14 +44,20 @@ def _is_dark(rgb: Image) -> bool:
 
 
 class Sampler:
-    """Measures every region of every frame, whichever is in use. Use it from one thread."""
+    """Measures every region of every frame, whichever is in use. Use it from one thread.
 
-    def __init__(self, settings: Settings, notify: Notify) -> None:
+    With a `shared` finder it is one of a crowd, and measures only the face that it is offered. `face` is where that
+    was in the latest frame.
+    """
+
+    def __init__(self, settings: Settings, notify: Notify, shared: Finder | None = None) -> None:
         self._notify = notify
         self._settings = settings
-        self._has_mediapipe = True
-        self._follower = Follower(self._open_tracker(settings.tracker))
-        self._body = Body(partial(self._pose, find_shoulders), partial(self._pose, find_body))
+        self._finder = shared or Finder(settings.tracker, notify)
+        self._follower = Follower(self._finder, searches=shared is None)
+        self._body = Body(self._finder.shoulders, (lambda *_: None) if shared else self._finder.body)
+        self.face: Place | None = None
+        self._census_s = math.inf if shared else -math.inf
         self._wall, self._sizer = Wall(), Sizer(notify)
         self._skin_box = _kept(None, settings.skin_box)
         self._chest_box = _kept(None, settings.chest_box)
@@ -65,14 +65,12 @@ class Sampler:
         self._size = np.ones(2)
         self._pending = Flag.NONE
         self._said_grey = False
-        self._previous_s = self._kept_s = -math.inf
-        self._frame_step_s = math.inf
+        self._thinner = Thinner()
 
     def configure(self, settings: Settings) -> None:
         """Applies a change of tracker or boxes from the next frame on."""
         if settings.tracker != self._settings.tracker:
-            self._follower.tracker.close()
-            self._follower.tracker = self._open_tracker(settings.tracker)
+            self._finder.use(settings.tracker)
         if settings.places != self._settings.places:
             self._pending |= Flag.REDRAWN
         self._skin_box = _kept(self._skin_box, settings.skin_box)
@@ -85,19 +83,24 @@ class Sampler:
 
     def measure(self, item: Frame | Outage) -> Sample | None:
         """None for a frame that is skipped."""
+        return None if isinstance(item, Frame) and self._thinner.skips(item.t) else self.sample(item)
+
+    def offer(self, face: Place) -> None:
+        self._follower.offer(face)
+
+    def sample(self, item: Frame | Outage) -> Sample:
         if isinstance(item, Outage):
             self._forget()
             return Sample.of(item.t, {}, Flag.SOURCE_LOST)
-        if self._skips(item.t):
-            return None
         t, rgb = item.t, self._sized(item.rgb)
         values = np.full(len(COLUMNS), np.nan)
         flags, self._pending = self._pending, Flag.NONE
-        sighting = self._see(t, rgb)
+        sighting = self._follower.see(t, rgb, self._body.place)
         if sighting is not None:
             flags |= self._put_face(values, sighting)
+            self._look_for_others(t, rgb, sighting.place)
         head = None if sighting is None else sighting.head
-        subject = None if sighting is None else sighting.place
+        self.face = subject = None if sighting is None else sighting.place
         self._skin_rectangle = None if self._skin_box is None else self._skin_box.rectangle(self._size, head)
         if self._skin_rectangle is not None:
             values[_BOX] = mean_colour(rgb, self._skin_rectangle)
@@ -124,17 +127,7 @@ class Sampler:
         )
 
     def close(self) -> None:
-        self._follower.tracker.close()
-
-    def _skips(self, t: float) -> bool:
-        """Keeps every nth frame of a fast source, and every frame of one that is merely uneven."""
-        step_s, self._previous_s = min(t - self._previous_s, 0.1), t
-        self._frame_step_s = step_s if self._frame_step_s > 0.09 else 0.9 * self._frame_step_s + 0.1 * step_s
-        keep_every = math.ceil(_SHORTEST_MEAN_STEP_S / max(self._frame_step_s, 1e-4))
-        if keep_every > 1 and t - self._kept_s < (keep_every - 0.5) * self._frame_step_s:
-            return True
-        self._kept_s = t
-        return False
+        self._finder.close()
 
     def _sized(self, given: Image) -> Image:
         rgb, changed = self._sizer.sized(given)
@@ -148,22 +141,24 @@ class Sampler:
             self._wall.reset()
         return rgb
 
-    def _see(self, t: float, rgb: Image) -> Sighting | None:
-        try:
-            return self._follower.see(t, rgb, self._body.place)
-        except ModelError as error:
-            self._lose_mediapipe(error, _HAAR_INSTEAD)
-            self._follower.tracker.close()
-            self._follower.tracker = HaarTracker()
-            self._follower.forget()
-            return self._follower.see(t, rgb, None)
-
     def _forget(self) -> None:
         self._sizer.reset()
         self._follower.forget()
         self._body.reset()
         self._wall.reset()
-        self._skin_rectangle = None
+        self._skin_rectangle = self.face = None
+
+    def _look_for_others(self, t: float, rgb: Image, face: Place) -> None:
+        if t < self._census_s:
+            return
+        others = self._finder.census(rgb, [face])
+        self._census_s = math.inf if others else t + _OTHERS_EVERY_S
+        if others:
+            number = 1 + sum(is_before(other, face) for other in others)
+            self._notify(
+                f"There are {len(others) + 1} faces, and number {number} from the left is measured. "
+                "To choose another, give --face to analyze or stream, or press a in the app."
+            )
 
     def _put_face(self, values: FloatArray, sighting: Sighting) -> Flag:
         values[_FACE], values[_HEAD] = sighting.colours.ravel(), sighting.head
@@ -198,24 +193,3 @@ class Sampler:
             self._said_grey = True
             self._notify("The picture is grey or infrared, so the pulse is read from brightness alone.")
         return Flag.GREY
-
-    def _open_tracker(self, name: str) -> Tracker:
-        if self._has_mediapipe:
-            try:
-                return TRACKER_TYPES[name]()
-            except _LOAD_ERRORS as error:
-                self._lose_mediapipe(error, _HAAR_INSTEAD)
-        return HaarTracker()
-
-    def _pose(self, find: Callable[..., FloatArray | None], *arguments: object) -> FloatArray | None:
-        if self._has_mediapipe:
-            try:
-                return find(*arguments)
-            except _LOAD_ERRORS as error:
-                self._lose_mediapipe(error, "the chest is placed from the face instead")
-        return None
-
-    def _lose_mediapipe(self, error: Exception, consequence: str) -> None:
-        self._has_mediapipe = False
-        cause = str(error).partition("\n")[0]
-        self._notify(f"MediaPipe failed to load ({cause}), so {consequence}.")

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -28,6 +29,7 @@ _CHEST_COLOUR = np.array((0.4, 0.6, -0.2))
 USUAL_SHOULDERS = np.array(((-1.05, 1.35), (1.05, 1.35)))
 _SHOULDER_LINE = 1.0  # With less of the picture than this below the face, the shoulders are out of frame.
 _WHOLE_SHOULDERS = 1.3  # With less than this, only pose can tell where in the little that is left they are.
+_SURROUNDINGS = np.array((-2.0, -1.3, 2.0, 3.0))
 _HEAD_PATCH = np.array((-0.5, -0.8, 0.5, 0.4))
 _WALL_PATCHES = np.array(((-2.0, -0.9, -1.1, 0.2), (1.1, -0.9, 2.0, 0.2)))
 # The patches stay where they are until the face has moved this far, and pose is asked again after this.
@@ -203,8 +205,17 @@ class Torso:
             self._pose_wait_s = _FIRST_POSE_WAIT_S
         self._pose_due_s = t + self._pose_wait_s
         self._pose_wait_s = min(2 * self._pose_wait_s, _LONGEST_POSE_WAIT_S)
-        self._question = _Question(t, face, beside_the_frames(self._find_shoulders, rgb))
+        self._question = _Question(t, face, beside_the_frames(partial(self._shoulders_under, face), rgb))
         return False
+
+    def _shoulders_under(self, face: FloatArray, rgb: Image) -> FloatArray | None:
+        """Pose gives one person alone. If that is another, it is shown no more than this one's surroundings."""
+        found, (centre, width) = self._find_shoulders(rgb), _centre_and_width(face)
+        if found is None or _plausible((found - centre) / width):
+            return found
+        x0, y0, x1, y1 = (np.tile(centre, 2) + width * _SURROUNDINGS).clip(0).astype(int)
+        found = self._find_shoulders(rgb[y0:y1, x0:x1]) if rgb[y0:y1, x0:x1].size else None
+        return None if found is None else found + np.array([x0, y0])
 
     def _take_answer(self, question: _Question) -> bool:
         self._question = None

@@ -26,6 +26,9 @@ class Tracker(Protocol):
     def search(self, rgb: Image) -> list[Place]:
         """Roughly where faces are."""
 
+    def search_all(self, rgb: Image) -> list[Place]:
+        """The upright faces, large and small, at a higher cost. One may come twice."""
+
     def look(self, rgb: Image, near: Place) -> Face | None:
         """The face at about this place, if there is one."""
 
@@ -77,6 +80,11 @@ class DetectorTracker:
             for one in max(tries.values(), key=itemgetter(0))[1]
         ]
 
+    def search_all(self, rgb: Image) -> list[Place]:
+        small, factor = _shrunk(rgb, 384)
+        small, self._far = brightened(small), self._far or FaceDetector(far=True)
+        return [self._place(points * factor) for one in (self._near, self._far) for _, points in one.faces(small)]
+
     def look(self, rgb: Image, near: Place) -> Face | None:
         crop, corner = _around(rgb, near, 3.0)
         return _nearest_face(self._turned(brightened(crop), body_roll_deg(near.roll_rad), far=False)[1], corner, near)
@@ -116,6 +124,9 @@ class MeshTracker:
     def search(self, rgb: Image) -> list[Place]:
         return self._detector.search(rgb)
 
+    def search_all(self, rgb: Image) -> list[Place]:
+        return self._detector.search_all(rgb)
+
     def look(self, rgb: Image, near: Place) -> Face | None:
         crop, corner = _around(rgb, near, 2.4)
         points = self._mesh.points(brightened(crop), near.centre - corner, 1.8 * near.width, near.roll_rad)
@@ -138,6 +149,9 @@ class HaarTracker:
 
     def search(self, rgb: Image) -> list[Place]:
         return self._places(rgb, longest_px=320, smallest_px=30, neighbours=5)
+
+    def search_all(self, rgb: Image) -> list[Place]:
+        return self._places(rgb, longest_px=480, smallest_px=30, neighbours=7)
 
     def look(self, rgb: Image, near: Place) -> Face | None:
         crop, corner = _around(rgb, near, 2.2)

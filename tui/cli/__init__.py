@@ -1,18 +1,23 @@
-"""The `pulsetty` command. Exit status: 0 done, 1 input or device unusable, 2 wrong call."""
+"""The `pulsetty` command. Exit status: 0 done, 1 input or device unusable, 2 wrong call, 3 no rate (`check`)."""
 
 import io
 import os
 import sys
+from contextlib import suppress
 from importlib import import_module
 from typing import Any
 
 import click
+from click.shell_completion import CompletionItem
 
-from engine.errors import PulsettyError, SettingsError
+from engine.errors import ConfigError, PulsettyError, SettingsError
+from engine.session.text import plain
 
 # Each is `command` in the module of its name in `commands`, imported only when called: start-up stays short.
 COMMANDS = {
     "live": "Measure from a camera, video or stream, on screen (the default).",
+    "check": "Measure until both rates have settled, and print them.",
+    "breathe": "Breathe with a pacer, and see your heart follow.",
     "demo": "Measure a simulated person, beside the true rates.",
     "stream": "Measure without a screen: one JSON line a second.",
     "analyze": "Measure videos, traces or session logs at full speed.",
@@ -40,9 +45,28 @@ class _Commands(click.Group):
             formatter.write_dl(list(COMMANDS.items()))
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        if not args or (args[0].startswith("-") and args[0] not in (*ctx.help_option_names, "--version")):
+        is_bare = not args and not ctx.resilient_parsing
+        if is_bare or (args and args[0].startswith("-") and args[0] not in (*ctx.help_option_names, "--version")):
             args = ["live", *args]
         return super().parse_args(ctx, args)
+
+    def shell_complete(self, ctx: click.Context, incomplete: str) -> list[CompletionItem]:
+        """Click would import every command for its help."""
+        names = [CompletionItem(name, help=text) for name, text in COMMANDS.items() if name.startswith(incomplete)]
+        return names + click.Command.shell_complete(self, ctx, incomplete)
+
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        name, command, rest = super().resolve_command(ctx, args)
+        if command is not None and not (ctx.resilient_parsing or set(rest) & set(ctx.help_option_names)):
+            from tui.cli.config import config_path, read_config
+
+            # `doctor` reports a mistake in the file among its findings.
+            with suppress(*([ConfigError] if name == "doctor" else [])):
+                config = read_config(config_path())
+                ctx.default_map, ctx.obj = {name or "": config.defaults_for(command)}, config
+        return name, command, rest
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
@@ -50,7 +74,7 @@ class _Commands(click.Group):
         except SettingsError as error:
             raise click.UsageError(str(error)) from error
         except PulsettyError as error:
-            raise click.ClickException(str(error)) from error
+            raise click.ClickException(plain(str(error))) from error
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})

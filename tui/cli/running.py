@@ -1,13 +1,14 @@
-"""How `live`, `demo` and `stream` set up their worker, and see it to its end."""
+"""How the commands that measure as time passes set up their worker, and see it to its end."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from engine.live.worker import Plan, Worker
 from engine.native_log import native_noise_diverted
 from engine.session.folder import session_folder
-from engine.settings import Adjustments, Settings
+from engine.settings import Adjustments
 from engine.sources.camera.discovery import ask_camera_permission
 from engine.sources.camera.options import CameraOptions
 from tui.cli.printing.results import print_message
@@ -15,12 +16,18 @@ from tui.shutdown import ending_on_signals
 
 
 def plan_of(
-    source: str | None, adjustments: Adjustments, sessions: Path | None, no_log: bool, camera: CameraOptions
+    source: str | None,
+    adjustments: Adjustments,
+    sessions: Path | None,
+    no_log: bool,
+    camera: CameraOptions,
+    **more: Any,
 ) -> Plan:
-    """The plan that a command's options describe."""
-    settings = adjustments.applied_to(Settings())
+    """The plan that a command's options describe. `more` are further fields of it."""
+    settings = adjustments.fresh(with_usual_places=source != "demo" and more.get("faces") != "all")
     settings.require_place_of_box()
-    return Plan(source, settings, None if no_log else session_folder(sessions), camera)
+    settings.require_room_for(more.get("faces"))
+    return Plan(source, settings, None if no_log else session_folder(sessions), camera, **more)
 
 
 @contextmanager

@@ -7,13 +7,17 @@ from pathlib import Path
 from engine.errors import PulsettyError
 from engine.live.events import Conditions, Failed
 from engine.live.worker import Worker
+from engine.model.pace import Pace
 from tui.base_app import BaseApp
 from tui.live.screen import LiveScreen
 from tui.widgets.plot import bare_figure
 
 
 class LiveApp(BaseApp):
-    """Starts the worker and shows what it sends. If the worker fails, the app ends with its error in `failure`."""
+    """Starts the worker and shows what it sends. If the worker fails, the app ends with its error in `failure`.
+
+    `guided` opens guided breathing, at a pace and for so many seconds.
+    """
 
     def __init__(
         self,
@@ -24,10 +28,11 @@ class LiveApp(BaseApp):
         preview: bool = False,
         theme: str = "dark",
         ascii_only: bool = False,
+        guided: tuple[Pace, float] | None = None,
     ) -> None:
         super().__init__(theme=theme, ascii_only=ascii_only)
         self.failure: PulsettyError | None = None
-        self._worker, self._with_preview = worker, preview
+        self._worker, self._with_preview, self._guided = worker, preview, guided
         self.live = LiveScreen(worker, sessions, refresh_per_s)
 
     def get_default_screen(self) -> LiveScreen:
@@ -35,6 +40,8 @@ class LiveApp(BaseApp):
 
     def on_ready(self) -> None:
         """The first screen is up: loading the models any sooner would hold it back."""
+        if self._guided is not None:
+            self.live.begin_guide(*self._guided)
         self._worker.start()
         self.run_worker(self._take_events())
 

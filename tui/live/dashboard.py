@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 import numpy as np
 from textual.geometry import Region, Size
 
-from engine.live.events import Conditions, Evidence, Picture, Traces
+from engine.live.events import Conditions, Evidence, Picture, Recording, Traces
 from engine.model.reading import Spectrum, Wave
-from engine.session.text import clock, source_in_short
+from engine.session.text import clock
 from engine.settings import Settings
 from tui.choices import Choice
-from tui.live.hints import Hint
+from tui.hints import Hint
 from tui.live.layout import SMALLEST, arrange, tabs_for
 from tui.live.state import LiveState
 from tui.live.widgets.camera_view import CameraPane
@@ -20,7 +20,6 @@ from tui.live.widgets.rate import RatePane
 from tui.live.widgets.title_bar import TitleBar
 from tui.widgets.pane import Pane
 from tui.widgets.spectrum import SpectrogramPane, SpectrumPane
-from tui.widgets.theme import Role
 from tui.widgets.trend import Line, TrendPane
 from tui.widgets.wave import Vital, WavePane
 
@@ -86,14 +85,16 @@ class Dashboard:
     def show(self, state: LiveState, changed: Collection[type] | None = None) -> None:
         """Redraws what depends on the kinds of event that have `changed`, or else everything."""
         if self._view.paused is not None:
-            if changed is not None and Conditions not in changed:
+            self._view.paused.recording = state.recording
+            if changed is not None and Conditions not in changed and Recording not in changed:
                 return
             state, live = self._view.paused, state
         else:
             live = state
         everything = changed is None or Evidence in changed or Conditions in changed
+        if everything or Recording in (changed or ()):
+            self._title.show_state(state, live.conditions, self.tabs, self.tab_index)
         if everything:
-            self._show_title(state, live.conditions)
             self._show_rates(state)
             self._show_plots(state)
         if everything or Traces in (changed or ()):
@@ -103,23 +104,6 @@ class Dashboard:
         if self.camera.display and (changed is None or Picture in changed or Conditions in changed):
             picture, empty = (None, "No picture") if state.outage else (state.picture, "No picture yet")
             self.camera.show(picture, self._view.settings, at_once=changed is None, empty=empty)
-
-    def _show_title(self, state: LiveState, conditions: Conditions | None) -> None:
-        name, time = "", clock(state.t)
-        badge: tuple[str, Role] = ("", "dim")
-        is_wide = self._title.size.width >= 100
-        if conditions is not None:
-            source = conditions.source
-            name = source.name if is_wide else source_in_short(source.name, source.kind)
-            if source.duration_s and is_wide:
-                time += f" / {clock(source.duration_s)}"
-            if conditions.log_problem:
-                badge = ("✕ not saved", "poor")
-            elif conditions.log_path is None:
-                badge = ("○ no log", "dim")
-            else:
-                badge = ("■ saved", "dim") if state.ended else ("● logging", "good")
-        self._title.show(name, time, badge, self.tabs, self.tab_index)
 
     def show_headline(self, state: LiveState) -> None:
         """Redraws the quality pane alone."""

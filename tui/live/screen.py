@@ -11,17 +11,20 @@ from textual.screen import Screen
 from textual.timer import Timer
 
 from engine.live.events import Comparison, Ended, Event, Evidence, Notice, Picture
+from engine.live.guide import Guide
 from engine.live.views import Wanted
 from engine.live.worker import Worker
 from engine.model.overlay import Box
+from engine.model.pace import GUIDED_S, Pace
 from engine.session.text import clock, plain
 from engine.settings import Settings
 from tui.base_app import BaseApp
 from tui.choices import CHOICE_WORDS, Choice, cycled, name_of
+from tui.hints import Hint
 from tui.live.compare import CompareScreen
 from tui.live.dashboard import Dashboard, View
+from tui.live.guide import GuideScreen
 from tui.live.help import HelpScreen
-from tui.live.hints import Hint
 from tui.live.outlines import Target
 from tui.live.placing import with_box
 from tui.live.preview import PREVIEW_PICTURES_PER_S, Preview
@@ -49,6 +52,7 @@ class LiveScreen(Screen[None]):
         _key("p", "cycle('preset')", "preset", "Next preset: a whole pipeline"),
         _key("v", "camera", "camera", "Show or hide the camera view"),
         _key("c", "compare", "compare", "Compare every method and region"),
+        _key("g", "guide", "guide", "Guided breathing, with a pacer"),
         _key("n", "note", "note", "Write a note at this moment"),
         _key("z", "pause", "pause", "Freeze the panes; measuring goes on"),
         _key("f", "raw", "filter", "Show the waves raw or filtered"),
@@ -72,6 +76,8 @@ class LiveScreen(Screen[None]):
         self._dashboard = Dashboard(self.view, refresh_per_s)
         self._preview = Preview(self._place, self._on_preview_closed)
         self._comparing: CompareScreen | None = None
+        self._guiding: GuideScreen | None = None
+        self.guide: Guide | None = None  # The latest.
         self._message_timer: Timer | None = None
 
     def compose(self) -> ComposeResult:
@@ -105,6 +111,8 @@ class LiveScreen(Screen[None]):
                 case Comparison(candidates) if self._comparing is not None:
                     self._comparing.show(candidates)
         changed = {type(event) for event in batch}
+        if self._guiding is not None and self._guiding.is_mounted:
+            self._guiding.take(changed)
         if self.state.picture is not None and changed & {Picture, Evidence}:
             self._preview.show(self.state, self.view.settings)
         # Behind a dialog, any change redraws the whole screen; once a second is enough there.
@@ -121,6 +129,8 @@ class LiveScreen(Screen[None]):
         if not pictures_per_s:
             self.state.picture = None
         traces_per_s = per_s if self._dashboard.shows_waves else min(per_s, 1)
+        if self._guiding is not None:
+            traces_per_s = min(self._refresh_per_s, 2)
         self._worker.watch(Wanted(True, traces_per_s, pictures_per_s, self._comparing is not None))
         self._dashboard.show(self.state)
 
@@ -270,6 +280,20 @@ class LiveScreen(Screen[None]):
 
         self._comparing = CompareScreen(self.view.settings)
         self.app.push_screen(self._comparing, choose)
+        self._changed_view()
+
+    def action_guide(self) -> None:
+        if self._is_measuring():
+            self.begin_guide(replace(self.guide.pace if self.guide else Pace(), origin_s=self.state.t), GUIDED_S)
+
+    def begin_guide(self, pace: Pace, duration_s: float) -> None:
+        def leave(_: None) -> None:
+            self._guiding = None
+            self._changed_view()
+
+        self.guide = Guide(self.state.t, pace, duration_s)
+        self._guiding = GuideScreen(self.guide, self._worker, self.state, self.view, self._refresh_per_s)
+        self.app.push_screen(self._guiding, leave)
         self._changed_view()
 
     def action_help(self) -> None:

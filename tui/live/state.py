@@ -6,10 +6,10 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from engine.live.events import Conditions, Ended, Event, Evidence, Measured, Picture, Traces
+from engine.live.events import Conditions, Ended, Event, Evidence, Measured, Picture, Recording, Traces
 from engine.model.arrays import FloatArray
 from engine.model.reading import Reading, Spectrum
-from tui.live.hints import BREATH_HINTS, HEART_HINTS, Hint
+from tui.hints import BREATH_HINTS, HEART_HINTS, Hint
 from tui.live.widgets.quality import Figures
 from tui.live.widgets.rate import Rate
 from tui.widgets.spectrum import SPECTROGRAM_S
@@ -29,6 +29,7 @@ class LiveState:
     evidence: Evidence | None = None
     traces: Traces | None = None
     picture: Picture | None = None
+    recording: Recording | None = None
     ended: bool = False
     measured: deque[Measured] = field(default_factory=lambda: deque(maxlen=TREND_SPANS_S[-1]))
     spectra: deque[tuple[int, Spectrum]] = field(default_factory=lambda: deque(maxlen=SPECTROGRAM_S))
@@ -53,6 +54,8 @@ class LiveState:
                     self.latencies_s.append(now_s - event.arrived_s)
             case Picture():
                 self.picture = event
+            case Recording():
+                self.recording = event
             case Ended():
                 self.ended = True
 

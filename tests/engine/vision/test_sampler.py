@@ -65,8 +65,8 @@ def test_a_large_picture_gives_the_rate():
 
 def test_next_face_goes_to_the_other_person_and_round_again():
     scene = replace(SCENE, person=replace(PERSON, x=0.27), second=Person(face="long-hair", x=0.75), duration_s=1)
-    places = []
-    with closing(Sampler(Settings(), refuse)) as sampler:
+    places, said = [], []
+    with closing(Sampler(Settings(), said.append)) as sampler:
         for index, frame in enumerate(SimulatedSource(scene)):
             if index in (10, 20):
                 sampler.next_face()
@@ -74,6 +74,7 @@ def test_next_face_goes_to_the_other_person_and_round_again():
             if sample.flags & Flag.NEW_FACE:
                 places.append(sample["head_x"] / 400)
     assert places == pytest.approx([0.27, 0.75, 0.27], abs=0.04)
+    assert [text[:45] for text in said] == ["There are 2 faces, and number 1 from the left"]
 
 
 def test_a_fixed_box_reads_skin_with_no_face_in_the_picture():

@@ -73,7 +73,8 @@ def test_pose_is_asked_once_and_places_the_chest_box():
 def test_failing_pose_is_asked_ever_less_and_the_face_places_the_box(found):
     times, torso = asked_at(found)
     x0, y0, x1, _ = torso.outline
-    assert times == [0, 10, 30, 70, 150]
+    # Somebody else is followed by one more question, about this face's surroundings alone.
+    assert times == np.repeat([0, 10, 30, 70, 150], 1 if found is None else 2).tolist()
     assert not torso.shoulders_seen
     assert (x0 + x1) / 2 == 160
     assert y0 > FACE[3]

@@ -47,9 +47,9 @@ def live(monkeypatch, sessions_folder):
     monkeypatch.delenv("NO_COLOR", raising=False)
 
     @asynccontextmanager
-    async def run(size=(80, 24), tape=None, log_folder=sessions_folder, **looks):
+    async def run(size=(80, 24), tape=None, log_folder=sessions_folder, record=None, **looks):
         clock, tape = Clock(), insert(monkeypatch, tape or Tape())
-        worker = Worker(Plan("clip", log_folder=log_folder), clock)
+        worker = Worker(Plan("clip", log_folder=log_folder, record=record), clock)
         app = LiveApp(worker, sessions_folder, refresh_per_s=1, **looks)
         try:
             async with app.run_test(size=size, notifications=True) as pilot:

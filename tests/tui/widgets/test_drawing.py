@@ -6,7 +6,7 @@ from rich.cells import cell_len
 
 from engine.model.reading import Spectrum
 from tui.base_app import BaseApp
-from tui.live.hints import BREATH_HINTS, HEART_HINTS
+from tui.hints import BREATH_HINTS, HEART_HINTS
 from tui.live.widgets.digits import big_text
 from tui.live.widgets.rate import Rate, RatePane
 from tui.widgets.canvas import Canvas

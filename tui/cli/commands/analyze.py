@@ -1,68 +1,74 @@
 """`pulsetty analyze`: recordings in, readings out, at full speed."""
 
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import closing
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import click
 
-from engine.analysis import readings_in
+from engine.analysis import Job, Progress, readings_in, summaries_of
 from engine.errors import InstallError, PulsettyError, SessionError, SourceError
-from engine.model.reading import Reading
+from engine.model.frame import Notify
+from engine.model.summary import Summary
 from engine.native_log import native_noise_diverted
 from engine.session.folder import session_folder
-from engine.settings import Adjustments
+from engine.session.text import plain
+from engine.settings import Adjustments, Faces
 from tui.cli.options.batch import RecordingPath, batch_options
 from tui.cli.options.log import sessions_option
 from tui.cli.options.measuring import measuring_options
+from tui.cli.options.session import face_option
 from tui.cli.printing.progress import ProgressBar
 from tui.cli.printing.readings import ReadingFormat
+from tui.cli.printing.summaries import SummaryFormat
 
 # These spoil one file of a batch; without libGL, traces and logs can still be read.
 _FILE_ERRORS = (SourceError, SessionError, InstallError)
+
+# Gives the readings of a file, or its summaries.
+_Measure = Callable[[Path, Job, Notify, Progress | None], Generator[Any, None, None]]
 
 
 @dataclass
 class _Outcome:
     """All that a worker process made of one file."""
 
-    readings: list[Reading] = field(default_factory=list)
+    results: list[Any] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     error: PulsettyError | None = None
 
-    def played(self, bar: ProgressBar) -> Iterator[Reading]:
-        yield from self.readings
+    def played(self, bar: ProgressBar) -> Iterator[Any]:
+        yield from self.results
         for warning in self.warnings:
             bar.say(warning)
         if self.error is not None:
             raise self.error
 
 
-def _outcome(path: Path, adjustments: Adjustments, fps: float | None, log_folder: Path | None) -> _Outcome:
+def _summaries(path: Path, job: Job, notify: Notify, progress: Progress | None) -> Generator[Summary, None, None]:
+    yield from summaries_of(path, job, notify, progress)
+
+
+def _outcome(path: Path, measure: _Measure, job: Job) -> _Outcome:
     outcome = _Outcome()
     try:
-        outcome.readings.extend(readings_in(path, adjustments, outcome.warnings.append, fps, None, log_folder))
+        outcome.results.extend(measure(path, job, outcome.warnings.append, None))
     except _FILE_ERRORS as error:
         outcome.error = error
     return outcome
 
 
 def _analyses(
-    files: tuple[Path, ...],
-    adjustments: Adjustments,
-    fps: float | None,
-    log_folder: Path | None,
-    jobs: int,
-    bar: ProgressBar,
-) -> Generator[Iterator[Reading], None, None]:
-    """The readings of each file in turn: as they are made, or when a worker process has finished the file."""
+    files: tuple[Path, ...], measure: _Measure, job: Job, jobs: int, bar: ProgressBar
+) -> Generator[Iterator[Any], None, None]:
+    """The results of each file in turn: as they are made, or when a worker process has finished the file."""
     if min(jobs, len(files)) > 1:
         from engine.batch import in_parallel
 
-        work = partial(_outcome, adjustments=adjustments, fps=fps, log_folder=log_folder)
-        with closing(in_parallel(work, files, jobs)) as outcomes:
+        with closing(in_parallel(partial(_outcome, measure=measure, job=job), files, jobs)) as outcomes:
             for done in range(len(files)):
                 bar.show(f"{done} of {len(files)} files", done / len(files))
                 yield next(outcomes).played(bar)
@@ -70,18 +76,31 @@ def _analyses(
     for number, path in enumerate(files, 1):
         label = path.name if len(files) == 1 else f"{number}/{len(files)} {path.name}"
         bar.show(label, 0.0)
-        with closing(readings_in(path, adjustments, bar.say, fps, partial(bar.show, label), log_folder)) as readings:
-            yield readings
+        with closing(measure(path, job, bar.say, partial(bar.show, label))) as results:
+            yield results
+
+
+def _printer(
+    files: tuple[Path, ...], form: str, summary: bool, by_face: bool
+) -> Callable[[str, Iterable[Any]], Iterator[str]]:
+    if not summary:
+        return ReadingFormat(form, len(files) > 1, by_face).lines
+    rows = SummaryFormat(form, max(len(plain(str(path))) for path in files), by_face)
+    return lambda _, summaries: (line for one in summaries for line in rows.lines(one))
 
 
 @click.command()
 @click.argument("files", metavar="FILE...", nargs=-1, required=True, type=RecordingPath())
+@click.option("--summary", is_flag=True, help="One row for each file: the rates of the whole recording.")
+@face_option
 @batch_options
 @click.option("--save", is_flag=True, help="Also write a session log of each file.")
 @sessions_option
 @measuring_options
 def command(
     files: tuple[Path, ...],
+    summary: bool,
+    faces: Faces,
     form: str,
     save: bool,
     sessions: Path | None,
@@ -94,16 +113,16 @@ def command(
     FILE is a video, a folder of images, a trace (a CSV file of t,r,g,b) or a session log. A file that cannot be used
     is named on standard error; the others still finish, and the exit status is 1.
     """
-    log_folder = session_folder(sessions) if save else None
-    output = ReadingFormat(form, named=len(files) > 1)
+    job = Job(adjustments, fps, faces, session_folder(sessions) if save else None)
+    lines = _printer(files, form, summary, faces == "all")
     with (
         native_noise_diverted(),
         ProgressBar() as bar,
-        closing(_analyses(files, adjustments, fps, log_folder, jobs, bar)) as analyses,
+        closing(_analyses(files, _summaries if summary else readings_in, job, jobs, bar)) as analyses,
     ):
-        for readings, path in zip(analyses, files, strict=True):
+        for results, path in zip(analyses, files, strict=True):
             try:
-                for line in output.lines(str(path), readings):
+                for line in lines(str(path), results):
                     bar.result(line)
             except _FILE_ERRORS as error:
                 bar.fail(str(error))

@@ -11,15 +11,18 @@ import click
 
 from engine.doctor.check import Check
 from engine.doctor.system import camera_checks, folder_check, library_checks
-from engine.errors import InstallError, SourceError
+from engine.errors import ConfigError, InstallError, SourceError
 from engine.native_log import native_noise_diverted
 from engine.session.folder import session_folder
 from engine.session.text import plain
 from engine.sources import open_source
 from engine.sources.camera.discovery import ask_camera_permission, cameras, is_camera
 from engine.sources.camera.options import CameraOptions
+from tui.cli.config import config_path, read_config
 from tui.cli.options.camera import camera_options
 from tui.cli.options.log import sessions_option
+from tui.cli.options.measuring import check_config
+from tui.cli.options.session import source_argument
 from tui.cli.printing.results import print_message, print_result
 from tui.cli.printing.terminal_checks import terminal_checks
 
@@ -27,10 +30,23 @@ _COLOURS = {"ok": "green", "warn": "yellow", "fail": "red"}
 _INDENT = " " * 18
 
 
+def _config_check() -> Check:
+    from tui.cli.commands import breathe
+
+    path = config_path()
+    try:
+        config = read_config(path)
+        check_config(config, breathe.command)  # It has every option that the file can hold.
+    except ConfigError as error:
+        return Check("Defaults", "fail", str(error), "Mend that line, or remove it.")
+    return Check("Defaults", "ok", f"{path}: {', '.join(config.values) or 'none'}")
+
+
 def _checks(spec: str | None, camera: CameraOptions, folder: Path) -> Iterator[Check]:
     libraries = list(library_checks())
     yield from libraries
     yield from terminal_checks()
+    yield _config_check()
     yield folder_check(folder)
     can_watch = all(check.verdict != "fail" for check in libraries)
     try:
@@ -63,7 +79,7 @@ def _show(check: Check) -> None:
 
 
 @click.command()
-@click.argument("source", required=False)
+@source_argument
 @camera_options
 @sessions_option
 def command(source: str | None, camera: CameraOptions, sessions: Path | None) -> None:

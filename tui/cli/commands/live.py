@@ -9,25 +9,22 @@ from typing import Any
 import click
 
 from engine.session.folder import session_folder
-from engine.session.text import plain
 from engine.settings import Adjustments
+from engine.simulator.scene import Scene
 from engine.sources.camera.options import CameraOptions
 from tui.cli.options.camera import camera_options
 from tui.cli.options.log import no_log_option, sessions_option
 from tui.cli.options.look import ascii_option, theme_option
 from tui.cli.options.measuring import measuring_options
+from tui.cli.options.numbers import between
+from tui.cli.options.session import record_option, source_argument
+from tui.cli.printing.results import print_message, print_result
 from tui.cli.running import plan_of, working
 from tui.cli.terminal import require_terminal
 
 
-def _rate(ctx: click.Context, param: click.Parameter, per_s: float) -> float:
-    if not 0.2 <= per_s <= 30:
-        raise click.BadParameter(f"{per_s:g} is not between 0.2 and 30")
-    return per_s
-
-
 def app_options(command: Callable[..., None]) -> Callable[..., None]:
-    """The options that `live` and `demo` share; `run_app` takes them all."""
+    """The options that `live`, `demo` and `breathe` share; `run_app` takes them all."""
     for option in (
         no_log_option,
         sessions_option,
@@ -38,7 +35,7 @@ def app_options(command: Callable[..., None]) -> Callable[..., None]:
             "refresh_per_s",
             default=3.0,
             metavar="N",
-            callback=_rate,
+            callback=between(0.2, 30),
             help="Draw the waves N times a second (3). Fewer suit a slow link.",
         ),
         click.option("--preview", is_flag=True, help="Open a window with the picture and the regions."),
@@ -53,28 +50,37 @@ def run_app(
     adjustments: Adjustments,
     sessions: Path | None,
     no_log: bool,
+    record: Path | None = None,
+    scene: Scene | None = None,
     **looks: Any,
 ) -> None:
     """Runs the app to its end, then says where the log is."""
     require_terminal("`pulsetty stream` for JSON lines")
     from tui.live.app import LiveApp
+    from tui.live.widgets.pacer import outcome_rows
 
-    with working(plan_of(source, adjustments, sessions, no_log, camera)) as worker:
+    with working(plan_of(source, adjustments, sessions, no_log, camera, record=record, scene=scene)) as worker:
         app = LiveApp(worker, session_folder(sessions), **looks)
         app.run_to_end()
     conditions = worker.events.conditions
     if conditions is not None and (conditions.log_problem or conditions.log_path):
-        with suppress(OSError):  # The terminal may be gone.
-            click.echo(plain(conditions.log_problem or f"Saved as {conditions.log_path}"), err=True)
+        print_message(conditions.log_problem or f"Saved as {conditions.log_path}")
+    if record is not None and app.failure is None and record.exists():
+        print_message(f"The pictures are in {record} ({record.stat().st_size / 1e6:.0f} MB)")
+    if (guide := app.live.guide) is not None and guide.began_s is not None:
+        guide.end(app.live.state.t, rest=False)
+        with suppress(click.ClickException):  # The terminal may be gone.
+            print_result("\n".join(f"{name:13}{text}" for name, text in outcome_rows(guide, app.live.state.t)))
     if app.failure is not None:
         raise app.failure
     sys.exit(app.return_code)
 
 
 @click.command("live")
-@click.argument("source", required=False)
+@source_argument
 @app_options
 @camera_options
+@record_option
 def command(**given: Any) -> None:
     """Measure heart rate and breathing rate on screen. Press ? there for the keys.
 

@@ -8,10 +8,10 @@ from engine.session.catalog import find_session
 from engine.session.folder import session_folder
 from engine.session.header import opened_log, read_header
 from engine.settings import Adjustments
-from tui.cli.commands.sessions import warn
 from tui.cli.options.log import sessions_option
 from tui.cli.options.look import ascii_option, theme_option
 from tui.cli.options.measuring import measuring_options
+from tui.cli.printing.results import print_message
 from tui.cli.terminal import require_terminal
 
 
@@ -29,7 +29,7 @@ def command(session: str | None, sessions: Path | None, theme: str, ascii_only: 
     """
     folder, path = session_folder(sessions), None
     if session is not None:
-        path = find_session(session, folder, warn)
+        path = find_session(session, folder, print_message)
         # A file that is no log is refused in one line, before the screen is taken.
         with opened_log(path) as file:
             read_header(file, path)

@@ -9,15 +9,10 @@ from engine.session.catalog import Entry, list_sessions
 from engine.session.folder import session_folder
 from engine.session.text import clock, plain, rate, source_in_short
 from tui.cli.options.log import sessions_option
-from tui.cli.printing.results import print_result
+from tui.cli.printing.results import print_message, print_result
 
 _HEADINGS = ("session", "started", "length", "heart/min", "breaths/min", "measured", "source", "label")
 _NUMBER_COLUMNS = range(2, 6)
-
-
-def warn(message: str) -> None:
-    """A line on standard error."""
-    click.echo(plain(message), err=True)
 
 
 def _row(entry: Entry) -> tuple[str, ...]:
@@ -51,7 +46,7 @@ def _table(entries: list[Entry]) -> str:
 def command(form: str, as_json: bool, sessions: Path | None) -> None:
     """List saved sessions, oldest first, with their mean rates and the share of time that had a heart rate."""
     folder = session_folder(sessions)
-    entries = list_sessions(folder, warn)[::-1]
+    entries = list_sessions(folder, print_message)[::-1]
     if as_json or form == "json":
         print_result(json.dumps([entry.as_dict() for entry in entries], indent=2))
     elif entries:

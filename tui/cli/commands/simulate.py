@@ -69,6 +69,9 @@ def _scene(given: dict[str, Any]) -> Scene:
 @_value("--hr", Person, "hr_bpm", "Heart rate in bpm; 0 for none.")
 @_events("--hr-step", "hr_steps", "T:BPM", "A new heart rate from T seconds on.")
 @_value("--pulse-strength", Person, "pulse_strength", "The pulse's depth, as a share of the skin's green.")
+@click.option(
+    "--heart-swing", "heart_swing_bpm", type=float, help="The heart rate's rise and fall with each breath, in bpm."
+)
 @_value("--rr", Person, "rr_bpm", "Breaths a minute; 0 for none.")
 @_events("--rr-step", "rr_steps", "T:RATE", "A new breathing rate from T seconds on; 0 holds the breath.")
 @_value("--breath-px", Person, "breath_px", "The shoulders' travel in pixels.")

@@ -8,7 +8,9 @@ from typing import Any
 
 import click
 
+from engine.sources.camera.discovery import is_camera
 from engine.sources.camera.options import FPS_LIMITS, CameraOptions
+from tui.cli.config import config_of
 
 
 def _size(ctx: click.Context, param: click.Parameter, text: str) -> tuple[int, int]:
@@ -35,10 +37,17 @@ def camera_options(command: Callable[..., None]) -> Callable[..., None]:
 
     @click.option("--size", metavar="WxH", default=default, callback=_size, help=f"Camera picture size ({default}).")
     @fps_option("Frames a second to ask of a camera (30), or in place of a file's own times.")
-    @click.option("--lock-exposure", is_flag=True, help="Hold the camera's exposure and white balance once settled.")
-    @click.option("--verify-tls", is_flag=True, help="Refuse a stream whose certificate is not trusted.")
+    @click.option(
+        "--lock-exposure/--no-lock-exposure", help="Hold the camera's exposure and white balance once settled."
+    )
+    @click.option("--verify-tls/--no-verify-tls", help="Refuse a stream whose certificate is not trusted.")
     @wraps(command)
     def gathered(size: tuple[int, int], fps: float | None, lock_exposure: bool, verify_tls: bool, **given: Any) -> None:
+        context = click.get_current_context()
+        config = config_of(context)
+        for key, parameter in config.parameters_of(context.command):
+            if key == "fps" and fps is None and is_camera(given["source"]):
+                fps = config.checked(key, parameter, context.command)
         command(camera=CameraOptions(*size, fps, lock_exposure, verify_tls), **given)
 
     return gathered

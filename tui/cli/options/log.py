@@ -10,4 +10,4 @@ sessions_option = click.option(
     metavar="DIR",
     help="Folder of session logs. Default: $PULSETTY_SESSIONS, else ./sessions if it exists, else your data folder.",
 )
-no_log_option = click.option("--no-log", is_flag=True, help="Keep no session log.")
+no_log_option = click.option("--no-log/--log", "no_log", help="Keep no session log, or keep one (the default).")

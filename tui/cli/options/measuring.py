@@ -7,8 +7,10 @@ from typing import Any
 
 import click
 
+from engine.errors import SettingsError
 from engine.model.overlay import Box
 from engine.settings import CHOICES, PRESETS, Adjustments, Settings
+from tui.cli.config import MEASURING_KEYS, Config, config_of
 
 _CHOICE_OPTIONS = {
     "method": ("--method", "How colour becomes a pulse."),
@@ -29,13 +31,15 @@ def _numbers(text: str, form: str, flag: str) -> list[float]:
     except ValueError:
         numbers = []
     if len(numbers) != len(form.split(",")):
-        raise click.BadParameter(f"{text!r} is not {'auto or ' if flag == '--chest' else ''}{form}", param_hint=flag)
+        raise click.BadParameter(
+            f"{text!r} is not {'auto, shoulders or ' if flag == '--chest' else ''}{form}", param_hint=flag
+        )
     return numbers
 
 
 def _box(text: str, flag: str, follows: bool) -> Box:
     x, y, w, h = _numbers(text, "x,y,w,h", flag)
-    return Box(x, y, w, h, follows)
+    return Box(x, y, w, h, bool(follows))
 
 
 def _adjustments(given: dict[str, Any]) -> Adjustments:
@@ -48,9 +52,11 @@ def _adjustments(given: dict[str, Any]) -> Adjustments:
         changes["roi"] = roi
     if chest == "auto":
         changes["chest_search"] = True
+    elif chest == "shoulders":
+        changes |= {"chest_box": None, "chest_search": False}
     elif chest is not None:
         changes["chest_box"] = _box(chest, "--chest", follows)
-    if follows and not changes.keys() & {"skin_box", "chest_box"}:
+    if follows and not (changes.get("skin_box") or changes.get("chest_box")):
         raise click.UsageError("--follow goes with a box: --roi X,Y,W,H or --chest X,Y,W,H")
     if band is not None:
         changes["band_bpm"] = tuple(_numbers(band, "low,high", "--band"))
@@ -58,12 +64,36 @@ def _adjustments(given: dict[str, Any]) -> Adjustments:
     return Adjustments(given.pop("preset"), changes)
 
 
+def usual_settings(config: Config, command: click.Command) -> Settings:
+    """What the user's file makes of a command's measuring options. Raises ConfigError."""
+    given: dict[str, Any] = dict.fromkeys((*_CHOICE_OPTIONS, "preset", "roi", "chest", "band", "follow"))
+    settings = Settings()
+    # One at a time, so that a mistake has its line. The command has `follow` after the boxes.
+    for key, parameter in config.parameters_of(command):
+        if key in MEASURING_KEYS:
+            given[str(parameter.name)] = config.checked(key, parameter, command)
+            try:
+                settings = _adjustments(dict(given)).applied_to(Settings())
+                settings.require_place_of_box()
+            except (SettingsError, click.UsageError) as error:
+                raise config.error(key, getattr(error, "message", str(error))) from error
+    return settings
+
+
+def check_config(config: Config, command: click.Command) -> None:
+    """Raises ConfigError for any value that the command would refuse."""
+    for key, parameter in config.parameters_of(command):
+        config.checked(key, parameter, command)
+    usual_settings(config, command)
+
+
 def measuring_options(command: Callable[..., None]) -> Callable[..., None]:
     """Adds the options to a click command, which receives them as one argument, `adjustments`."""
 
     @wraps(command)
     def gathered(**given: Any) -> None:
-        adjustments = _adjustments(given)
+        context = click.get_current_context()
+        adjustments = replace(_adjustments(given), usual=usual_settings(config_of(context), context.command))
         command(adjustments=adjustments, **given)
 
     named = ", ".join(name for name in CHOICES["roi"] if name != "box")
@@ -77,8 +107,8 @@ def measuring_options(command: Callable[..., None]) -> Callable[..., None]:
         click.option("--band", metavar="LOW,HIGH", help="Heart rates to pass and search, in bpm."),
         click.option(
             "--chest",
-            metavar="auto|X,Y,W,H",
-            help="Search the whole picture for breathing, or a box in picture fractions.",
+            metavar="auto|shoulders|X,Y,W,H",
+            help="Search the whole picture for breathing, keep to the shoulders (the default), or search a box.",
         ),
         click.option("--follow", is_flag=True, help="Boxes move with the face instead of staying fixed."),
     ]

@@ -4,52 +4,60 @@ import csv
 import io
 import json
 from collections.abc import Iterable, Iterator
-from dataclasses import fields
-from statistics import fmean
 
 from engine.model.reading import Reading
+from engine.session.subjects import Who
+from engine.session.summary import BREATHING, HEART, Vital, main_reason, spread
 from engine.session.text import plain
+from tui.hints import reason_and_cure
 
 
 class ReadingFormat:
-    """Formats the readings of one file after another. With `named`, JSON and CSV end in a `file` field."""
+    """Formats the readings of one file after another.
 
-    def __init__(self, form: str, named: bool) -> None:
-        self._form, self._named = form, named
+    JSON and CSV end in a `file` field if they are `named`, and then in `face` if they are `by_face`.
+    """
+
+    def __init__(self, form: str, named: bool, by_face: bool) -> None:
+        self._form, self._named, self._by_face = form, named, by_face
         self._begun = False
 
-    def lines(self, file: str, readings: Iterable[Reading]) -> Iterator[str]:
+    def lines(self, file: str, readings: Iterable[tuple[Who, Reading]]) -> Iterator[str]:
         """Nothing comes before the first reading, so a file that is refused leaves no header behind."""
         if self._form == "table":
             yield from self._table(plain(file), readings)
             return
         extra = {"file": file if self._form == "jsonl" else plain(file)} if self._named else {}
-        for reading in readings:
-            row = reading.as_dict() | extra
+        for who, reading in readings:
+            row = reading.as_dict() | extra | ({"face": who} if self._by_face else {})
             if self._form == "csv" and not self._begun:
-                yield csv_line([*(entry.name for entry in fields(Reading)), *extra])
+                yield csv_line(row)
             self._begun = True
             yield json.dumps(row) if self._form == "jsonl" else csv_line(row.values())
 
-    def _table(self, file: str, readings: Iterable[Reading]) -> Iterator[str]:
-        heart: list[float | None] = []
-        breath: list[float | None] = []
-        for reading in readings:
-            if not heart:
+    def _table(self, file: str, readings: Iterable[tuple[Who, Reading]]) -> Iterator[str]:
+        people: dict[Who, list[Reading]] = {}
+        for who, reading in readings:
+            if not people:
                 if self._begun:
                     yield ""
                 self._begun = True
                 yield file
-                yield f"{'t (s)':>6}  {'heart (bpm)':>14}  confidence  {'breaths/min':>14}  confidence"
-            heart.append(reading.hr_bpm)
-            breath.append(reading.rr_bpm)
+                face = "  face" * self._by_face
+                yield f"{'t (s)':>6}{face}  {'heart (bpm)':>14}  confidence  {'breaths/min':>14}  confidence"
+            people.setdefault(who, []).append(reading)
             yield (
-                f"{reading.t:6}  {_cells(reading.hr_bpm, reading.status, reading.hr_confidence)}"
+                f"{reading.t:6}{f'{who:6}' if self._by_face else ''}"
+                f"  {_cells(reading.hr_bpm, reading.status, reading.hr_confidence)}"
                 f"  {_cells(reading.rr_bpm, reading.rr_status, reading.rr_confidence)}"
             ).rstrip()
-        if heart:
-            yield f"Heart rate: {_summary(heart, 'bpm')}"
-            yield f"Breathing:  {_summary(breath, 'breaths/min')}"
+        if not people:
+            yield f"{file}: nobody was seen"
+        for who, own in people.items():
+            if self._by_face:
+                yield f"Face {who}"
+            yield from _conclusion("Heart rate:", own, HEART)
+            yield from _conclusion("Breathing:", own, BREATHING)
 
 
 def _cells(rate_bpm: float | None, status: str, confidence: float) -> str:
@@ -59,12 +67,16 @@ def _cells(rate_bpm: float | None, status: str, confidence: float) -> str:
     return f"{rate_bpm:14.1f}  {confidence:10.0%}"
 
 
-def _summary(rates_bpm: list[float | None], unit: str) -> str:
-    shown = [rate for rate in rates_bpm if rate is not None]
-    if not shown:
-        return "no rate that can be trusted"
-    spread = f"{min(shown):.1f} to {max(shown):.1f}"
-    return f"mean {fmean(shown):.1f} {unit} ({spread}), measured in {len(shown)} of {len(rates_bpm)} s"
+def _conclusion(title: str, readings: list[Reading], vital: Vital) -> Iterator[str]:
+    rates, reason = spread(readings, vital), main_reason(readings, vital)
+    why = reason and reason_and_cure("heart" if vital is HEART else "breath", reason)
+    if rates.mean is None:
+        yield f"{title:12}no rate that can be trusted. {why}"
+        return
+    share = f"measured in {sum(vital.of(reading) is not None for reading in readings)} of {len(readings)} s"
+    yield f"{title:12}mean {rates.mean:.1f} {vital.unit} ({rates.low:.1f} to {rates.high:.1f}), {share}"
+    if reason not in (None, "warming_up"):
+        yield f"{'':12}The rest was withheld. {why}"
 
 
 def csv_line(cells: Iterable[object]) -> str:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from engine.model.reading import Quality
 from engine.settings import Settings
 from tui.choices import CHOICE_WORDS, Choice, name_of
-from tui.live.hints import Hint
+from tui.hints import Hint
 from tui.live.widgets.meter import meter
 from tui.widgets.canvas import BOLD, REVERSE, Canvas, Span, width_of
 from tui.widgets.pane import Pane

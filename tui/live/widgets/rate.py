@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from engine.model.arrays import FloatArray
-from tui.live.hints import Hint
+from tui.hints import Hint
 from tui.live.widgets.digits import DIGIT_STEP, big_text
 from tui.live.widgets.meter import meter
 from tui.widgets.canvas import BOLD, Canvas, Span

@@ -1,0 +1,156 @@
+"""A spell of guided breathing: the pacer, what was measured beside it, and what that comes to."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.model.arrays import FloatArray
+from engine.model.pace import Pace
+from engine.model.reading import Detail, Wave
+
+# The pacer waits this long for a first heart rate. The last is taken this long after it, when no paced beat counts.
+WAIT_S, REST_S = 15.0, 10.0
+# Filters ring at a wave's end, so a breath is judged only once it is this old.
+_SETTLING_S = 2.0
+# A breath follows the pacer if they correlate this well, with the person up to so far ahead or behind.
+_FOLLOWS, _LAGS_S = 0.7, np.linspace(-0.5, 1.5, 9)
+_FEWEST_BEATS, _FEWEST_BREATHS = 5, 2
+_KEPT_S = 90.0
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """Of the whole `breaths`, `measured` had a trusted breathing rate, and `followed` of those kept to the pacer.
+
+    `swing_bpm` is how far the heart rate rises and falls with a breath, from trough to crest.
+    """
+
+    seconds: float
+    breaths: int
+    measured: int
+    followed: int
+    swing_bpm: float | None
+    before_bpm: float | None
+    after_bpm: float | None
+
+
+class Guide:
+    """Times are the session's. `began_s` and `ended_s` are the pacer's, and None until then."""
+
+    def __init__(self, t: float, pace: Pace, duration_s: float) -> None:
+        self.duration_s, self._opened_s = duration_s, t
+        self.began_s: float | None = None
+        self.ended_s: float | None = None
+        self.breath = Wave()
+        self._paces = [(-math.inf, pace)]
+        self._beat_rates: dict[float, float] = {}  # By the middle of each interval.
+        self._before_bpm: float | None = None
+        self._after_bpm: float | None = None
+        self._breathes = self._rested = False
+        self._due = self._breaths = 0  # The number of the next breath to judge, and how many were.
+        self._followed: list[bool] = []
+        self._swings: list[complex] = []  # Of the heart rate in each breath that was followed, as phasors.
+
+    @property
+    def pace(self) -> Pace:
+        return self._paces[-1][1]
+
+    @property
+    def is_pacing(self) -> bool:
+        return self.began_s is not None and self.ended_s is None
+
+    @property
+    def is_resting(self) -> bool:
+        return self.ended_s is not None and not self._rested
+
+    def begin(self, t: float) -> None:
+        self.began_s, self._due = t, math.ceil(self._cycles(np.array([t]))[0])
+
+    def end(self, t: float, rest: bool = True) -> None:
+        if self.ended_s is None:
+            self.ended_s = t
+        self._rested |= not rest
+
+    def change(self, t: float, per_min: float, ratio: float) -> None:
+        self._paces.append((t, self.pace.changed(t, per_min, ratio)))
+
+    def fullness(self, t: FloatArray) -> FloatArray:
+        """The pacer's; NaN where it does not run."""
+        level = np.select(
+            [t >= since_s for since_s, _ in self._paces[::-1]], [p.fullness(t) for _, p in self._paces[::-1]]
+        )
+        end_s = math.inf if self.ended_s is None else self.ended_s
+        return np.where((t >= (math.inf if self.began_s is None else self.began_s)) & (t <= end_s), level, np.nan)
+
+    def beat_rates(self) -> tuple[FloatArray, FloatArray]:
+        """Times and beat-to-beat heart rates of the last minute or so; NaN parts those that are not neighbours."""
+        t, rates = np.array(list(self._beat_rates.items())).reshape(-1, 2).T
+        gaps = np.flatnonzero(np.diff(t) > 1.5 * 60 / rates[1:]) + 1
+        return np.insert(t, gaps, t[gaps] - 0.01), np.insert(rates, gaps, np.nan)
+
+    def take_breath(self, wave: Wave, either_way_up: bool) -> None:
+        """Where breathing was searched for, the wave's up may be breathing out."""
+        if not (self._breathes and len(wave.t)):
+            self.breath = Wave()
+            return
+        flip = either_way_up and np.nansum((self.fullness(wave.t) - 0.5) * wave.filtered) < 0
+        self.breath = Wave(wave.t, wave.raw, -wave.filtered if flip else wave.filtered)
+
+    def take(self, detail: Detail) -> None:
+        """Once a second."""
+        reading = detail.reading
+        self._breathes = reading.rr_bpm is not None
+        self._take_beats(detail.beats_s)
+        if self.began_s is None:
+            self._before_bpm = reading.hr_bpm
+            if self.ended_s is None and (reading.hr_bpm is not None or reading.t >= self._opened_s + WAIT_S):
+                self.begin(max(reading.t, self._opened_s))
+            return
+        if not self._rested:
+            self._after_bpm = reading.hr_bpm
+        self._judge_until(min(reading.t - _SETTLING_S, self.ended_s or math.inf))
+        if self.ended_s is None and reading.t >= self.began_s + self.duration_s:
+            self.end(reading.t)
+        self._rested |= self.ended_s is not None and reading.t >= self.ended_s + REST_S
+
+    def outcome(self, t: float) -> Outcome:
+        seconds = 0.0 if self.began_s is None else (self.ended_s or t) - self.began_s
+        # Only what keeps step with the pacer outlasts the mean.
+        swing_bpm = 2 * abs(sum(self._swings)) / len(self._swings) if len(self._swings) >= _FEWEST_BREATHS else None
+        counts = (self._breaths, len(self._followed), sum(self._followed))
+        return Outcome(seconds, *counts, swing_bpm, self._before_bpm, self._after_bpm)
+
+    def _cycles(self, t: FloatArray) -> FloatArray:
+        return np.select(
+            [t >= since_s for since_s, _ in self._paces[::-1]], [p.cycles(t) for _, p in self._paces[::-1]]
+        )
+
+    def _take_beats(self, beats_s: FloatArray) -> None:
+        """Each second times the same beats again, and better, so the newest timing stands."""
+        if len(beats_s) > 1:
+            middles_s = (beats_s[1:] + beats_s[:-1]) / 2
+            kept = {t: bpm for t, bpm in self._beat_rates.items() if beats_s[-1] - _KEPT_S < t < beats_s[0]}
+            self._beat_rates = kept | dict(zip(middles_s.tolist(), (60 / np.diff(beats_s)).tolist(), strict=True))
+
+    def _judge_until(self, t: float) -> None:
+        if self._cycles(np.array([t]))[0] < self._due + 1:
+            return
+        number, self._due, self._breaths = self._due, self._due + 1, self._breaths + 1
+        wave = self.breath
+        inside = np.floor(self._cycles(wave.t)) == number
+        if not inside.any() or inside[0] or not self._breathes:
+            return
+        level = wave.filtered[inside] - wave.filtered[inside].mean()
+        paced = np.nan_to_num([self.fullness(wave.t[inside] - lag_s) for lag_s in _LAGS_S])
+        paced -= paced.mean(axis=1, keepdims=True)
+        likeness = paced @ level / (np.linalg.norm(paced, axis=1) * np.linalg.norm(level) + 1e-12)
+        self._followed.append(bool(likeness.max() >= _FOLLOWS))
+        beats_s, rates_bpm = self.beat_rates()
+        cycles = self._cycles(beats_s) - number
+        own = (cycles >= 0) & (cycles < 1)
+        if self._followed[-1] and own.sum() >= _FEWEST_BEATS and np.ptp(cycles[own]) > 0.7:
+            turn = 2 * np.pi * cycles[own]
+            if np.isfinite(rates_bpm[own]).all():
+                fit = np.linalg.lstsq(np.column_stack([np.cos(turn), np.sin(turn), turn**0]), rates_bpm[own], None)[0]
+                self._swings.append(complex(fit[0], fit[1]))

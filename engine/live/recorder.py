@@ -1,0 +1,96 @@
+"""Stores the pictures of a session without loss, since an ordinary codec smooths the pulse away."""
+
+import os
+import shutil
+import threading
+from contextlib import suppress
+from fractions import Fraction
+from pathlib import Path
+from queue import SimpleQueue
+from typing import cast
+
+import av
+
+from engine.errors import SourceError
+from engine.live.events import Mailbox, Notice, Recording
+from engine.model.arrays import Image
+from engine.model.frame import Frame
+
+# Lossless H.264 of RGB is a seventh larger than FFV1, at half the processor time. Matroska plays without an index.
+_CODEC, _PIXELS, _TICK_S = "libx264rgb", "rgb24", Fraction(1, 1000)
+_CODING = {"qp": "0", "preset": "ultrafast", "tune": "zerolatency", "g": "60"}
+_MUXING = {"flush_packets": "1", "cluster_time_limit": "250"}
+MAX_WAITING_BYTES = 64_000_000
+# This much of the disk is left to the session's log and to everybody else.
+LEAST_FREE_BYTES = 200_000_000
+_CLOSE_WITHIN_S = 5.0
+
+
+class Recorder:
+    """Creates the file, for its owner alone, or raises SourceError. It writes on a thread of its own."""
+
+    def __init__(self, path: Path, events: Mailbox) -> None:
+        try:
+            os.close(os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600))
+        except FileExistsError as error:
+            raise SourceError(f"{path}: exists already, and a recording replaces nothing") from error
+        except OSError as error:
+            raise SourceError(f"{path}: cannot be written: {error.strerror}") from error
+        self._path, self._events = path, events
+        self._waiting: SimpleQueue[tuple[float, Image] | None] = SimpleQueue()
+        self._stopped = self._has_dropped = False
+        events.put(Recording(path))
+        self._thread = threading.Thread(target=self._run, name="recorder", daemon=True)
+        self._thread.start()
+
+    def add(self, frame: Frame) -> None:
+        """Never waits: a frame that the disk has no time for is left out."""
+        if self._stopped:
+            return
+        if self._waiting.qsize() * frame.rgb.nbytes < MAX_WAITING_BYTES:
+            self._waiting.put((frame.t, frame.rgb))
+        elif not self._has_dropped:
+            self._has_dropped = True
+            self._events.put(Notice(f"{self._path}: writing is too slow, so the recording lacks some frames"))
+
+    def close(self) -> None:
+        """A disk that hangs is not waited for long. What it has taken can be played."""
+        self._waiting.put(None)
+        self._thread.join(_CLOSE_WITHIN_S)
+
+    def _run(self) -> None:
+        problem = None
+        try:
+            with av.open(f"file:{self._path}", "w", "matroska", container_options=_MUXING) as container:
+                problem = self._write(container)
+        except (OSError, av.FFmpegError, ValueError) as error:  # The last from a build that lacks the codec.
+            problem = str(getattr(error, "strerror", error))
+        self._stopped = True
+        while not self._waiting.empty():
+            self._waiting.get()
+        with suppress(OSError):
+            if not self._path.stat().st_size:
+                self._path.unlink()
+        if problem is not None:
+            self._events.put(Notice(f"{self._path}: the recording has stopped ({problem}). Measuring goes on."))
+        self._events.put(Recording(self._path, stopped=True))
+
+    def _write(self, container: av.container.OutputContainer) -> str | None:
+        """Returns why it stopped early, if it did."""
+        stream: av.VideoStream | None = None
+        ticks, reported_s = -1, 0
+        for t, rgb in iter(self._waiting.get, None):
+            if stream is None or int(t) > reported_s:
+                if shutil.disk_usage(self._path).free < LEAST_FREE_BYTES:
+                    return "the disk is nearly full"
+                if reported_s := int(t):
+                    self._events.put(Recording(self._path, self._path.stat().st_size / 1e6 / t * 60))
+            if stream is None:
+                stream = cast(av.VideoStream, container.add_stream(_CODEC, 30, _CODING))
+                (stream.height, stream.width), stream.pix_fmt = rgb.shape[:2], _PIXELS
+                stream.codec_context.time_base, stream.codec_context.thread_count = _TICK_S, 1
+            picture = av.VideoFrame.from_ndarray(rgb, "rgb24")
+            picture.pts = ticks = max(round(t / _TICK_S), ticks + 1)
+            picture.time_base = _TICK_S
+            container.mux(stream.encode(picture))
+        return None

@@ -1,0 +1,33 @@
+"""One answer for a whole recording."""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Summary:
+    """`hr_bpm` and `rr_bpm` are means over the recording. Each is None, with its range, unless it can be trusted.
+
+    A share is the part of the `seconds` that the mean rests on. `reason` and `rr_reason` are `ok`, or the status
+    that withheld that rate for longest. `face` is the person's number, if faces were asked for by number.
+    """
+
+    file: str
+    hr_bpm: float | None
+    rr_bpm: float | None
+    hr_min_bpm: float | None
+    hr_max_bpm: float | None
+    rr_min_bpm: float | None
+    rr_max_bpm: float | None
+    hr_share: float
+    rr_share: float
+    rmssd_ms: float | None
+    sdnn_ms: float | None
+    seconds: int
+    reason: str
+    rr_reason: str
+    face: int | None = None
+
+    def as_dict(self) -> dict[str, Any]:
+        """The fields in order, ready for JSON."""
+        return asdict(self)

@@ -1,0 +1,70 @@
+"""A monitor, and a log, for each person who is measured."""
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import AbstractContextManager, ExitStack, suppress
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, TypeAlias
+
+from engine.errors import SessionError
+from engine.model.reading import Reading
+from engine.model.sample import Sample
+from engine.monitor.monitor import Monitor
+from engine.session.labels import write_label
+from engine.settings import Settings
+
+if TYPE_CHECKING:
+    from engine.session.writer import SessionWriter
+
+# A person's number, or None where faces do not go by number.
+Who: TypeAlias = int | None
+
+
+@dataclass(frozen=True)
+class _Subject:
+    monitor: Monitor
+    log: "SessionWriter | None"
+    opened: ExitStack
+
+
+class Subjects:
+    """A person begins with their first sample, and is finished when a frame has none for them. `logs` keeps all."""
+
+    def __init__(self, settings: Settings, open_log: "Callable[[], AbstractContextManager[SessionWriter]] | None"):
+        self._settings, self._open_log = settings, open_log
+        self._subjects: dict[Who, _Subject] = {}
+        self.logs: dict[Who, SessionWriter] = {}
+
+    def push(self, samples: Mapping[Who, Sample]) -> Iterator[tuple[Who, Sample | Reading]]:
+        """Each person's records, in the order of their log."""
+        for who in [who for who in self._subjects if who not in samples]:
+            self._subjects.pop(who).opened.close()
+        for who, sample in samples.items():
+            subject = self._subjects.get(who) or self._begin(who)
+            yield from self._logged(who, [*subject.monitor.push(sample), sample])
+
+    def finish(self) -> Iterator[tuple[Who, Sample | Reading]]:
+        """The recording is over."""
+        for who, subject in self._subjects.items():
+            yield from self._logged(who, [*subject.monitor.finish()])
+
+    def close(self) -> None:
+        with ExitStack() as every:
+            while self._subjects:
+                every.push(self._subjects.popitem()[1].opened)
+
+    def _begin(self, who: Who) -> _Subject:
+        opened = ExitStack()
+        log = None if self._open_log is None else opened.enter_context(self._open_log())
+        subject = self._subjects[who] = _Subject(Monitor(self._settings), log, opened)
+        if log is not None:
+            self.logs[who] = log
+            if who is not None and log.path is not None:
+                with suppress(SessionError):  # The log itself reports a disk that takes nothing.
+                    write_label(log.path, f"face {who}")
+        return subject
+
+    def _logged(self, who: Who, records: list[Sample | Reading]) -> Iterator[tuple[Who, Sample | Reading]]:
+        for record in records:
+            if (log := self._subjects[who].log) is not None:
+                log.add(record)
+            yield who, record

@@ -1,0 +1,50 @@
+import itertools
+import json
+from functools import partial
+
+import pytest
+from click.testing import CliRunner
+
+from engine.live.worker import Worker
+from engine.session.reader import Session
+from tests.playback import HR_BPM, LENGTH_S, RR_BPM, Tape, insert
+from tui.cli import cli
+
+
+@pytest.fixture
+def check(monkeypatch):
+    monkeypatch.setattr("tui.cli.running.Worker", partial(Worker, clock=itertools.count().__next__))
+
+    def run(*arguments, **tape):
+        insert(monkeypatch, Tape(**tape))
+        return CliRunner().invoke(cli, ["check", "clip.mp4", *arguments], catch_exceptions=False)
+
+    return run
+
+
+def test_it_stops_as_soon_as_both_rates_have_settled(check, sessions_folder):
+    result = check("--format", "json")
+    answer = json.loads(result.stdout)
+    assert (result.exit_code, answer["reason"], answer["seconds"] < LENGTH_S - 5) == (0, "ok", True)
+    assert (answer["hr_bpm"], answer["rr_bpm"]) == pytest.approx((HR_BPM, RR_BPM), abs=1.5)
+    assert min(answer["hr_confidence"], answer["rr_confidence"]) > 0.6
+    assert Session(next(sessions_folder.iterdir()), pytest.fail).finished
+
+
+def test_the_answer_is_compared_with_earlier_checks_alone(check):
+    assert f"Heart rate: {HR_BPM} bpm, your first check" in check().stdout
+    assert CliRunner().invoke(cli, ["stream", "clip.mp4"]).exit_code == 0
+    assert f"Heart rate: {HR_BPM} bpm, the same as your last check" in check().stdout
+    assert f"the same as your usual {HR_BPM} ({HR_BPM} to {HR_BPM} in 2 checks)" in check().stdout
+
+
+def test_time_runs_out_with_what_there_is(check):
+    answer = json.loads(check("--format", "json", "--duration", "7").stdout)
+    assert (answer["seconds"], answer["rr_bpm"], answer["rr_reason"]) == (7, None, "warming_up")
+    assert answer["hr_bpm"] == pytest.approx(HR_BPM, abs=2)
+
+
+def test_no_heart_rate_is_status_3_with_the_reason_and_its_cure(check):
+    result = check("--duration", "8", outage_s=(2, 20))
+    assert result.exit_code == 3
+    assert "Heart rate: no rate that can be trusted. No picture: check the camera" in result.stdout

@@ -1,0 +1,40 @@
+"""The options of the commands that measure as time passes."""
+
+from pathlib import Path
+
+import click
+from click.shell_completion import CompletionItem
+
+from engine.settings import Faces
+
+
+def _matroska(ctx: click.Context, param: click.Parameter, path: Path | None) -> Path | None:
+    if path is not None and path.suffix.lower() != ".mkv":
+        raise click.BadParameter(f"{path}: the name must end in .mkv")
+    return path
+
+
+def _faces(ctx: click.Context, param: click.Parameter, text: str | None) -> Faces:
+    if text is None or text == "all":
+        return None if text is None else "all"
+    if not (text.isdecimal() and len(text) < 4 and int(text) >= 1):
+        raise click.BadParameter(f"{text!r} is neither a number from 1 on nor all")
+    return int(text)
+
+
+def _sources(ctx: click.Context, param: click.Parameter, incomplete: str) -> list[CompletionItem]:
+    is_demo = len(incomplete) > 1 and "demo".startswith(incomplete)
+    return [CompletionItem("demo") if is_demo else CompletionItem(incomplete, "file")]
+
+
+source_argument = click.argument("source", required=False, shell_complete=_sources)
+record_option = click.option(
+    "--record",
+    type=click.Path(dir_okay=False, path_type=Path),
+    metavar="FILE.mkv",
+    callback=_matroska,
+    help="Store the pictures, without loss: some hundred MB a minute.",
+)
+face_option = click.option(
+    "--face", "faces", metavar="N|all", callback=_faces, help="Measure the Nth face from the left, or every face."
+)

@@ -1,0 +1,52 @@
+"""Summaries as lines of text: a table for people, JSON Lines and CSV for programs."""
+
+import json
+from collections.abc import Iterator
+
+from engine.model.summary import Summary
+from engine.session.text import clock, plain, rate
+from tui.cli.printing.readings import csv_line
+from tui.hints import reason_and_cure
+
+
+class SummaryFormat:
+    """`width` is that of the longest file name. With `by_face`, each row has its person's number."""
+
+    def __init__(self, form: str, width: int, by_face: bool) -> None:
+        self._form, self._width, self._by_face = form, max(width, len("file")), by_face
+        self._begun = False
+
+    def lines(self, summary: Summary) -> Iterator[str]:
+        row = {name: value for name, value in summary.as_dict().items() if name != "face" or self._by_face}
+        begun, self._begun = self._begun, True
+        if self._form == "jsonl":
+            yield json.dumps(row)
+        elif self._form == "csv":
+            if not begun:
+                yield csv_line(row)
+            yield csv_line((row | {"file": plain(summary.file)}).values())
+        else:
+            if not begun:
+                yield self._row("file", "face", "length", "bpm", "range", "of", "breaths", "range", "of", "RMSSD")
+            yield from self._table(summary)
+
+    def _table(self, one: Summary) -> Iterator[str]:
+        yield self._row(
+            *(plain(one.file), str(one.face or "-"), clock(one.seconds)),
+            *_cells(one.hr_bpm, one.hr_min_bpm, one.hr_max_bpm, one.hr_share),
+            *_cells(one.rr_bpm, one.rr_min_bpm, one.rr_max_bpm, one.rr_share),
+            "-" if one.rmssd_ms is None else f"{one.rmssd_ms:.0f} ms",
+        )
+        if one.hr_bpm is None:
+            yield f"  No heart rate. {reason_and_cure('heart', one.reason)}"
+        if one.rr_bpm is None:
+            yield f"  No breathing rate. {reason_and_cure('breath', one.rr_reason)}"
+
+    def _row(self, file: str, face: str, *cells: str) -> str:
+        widths = (7, 6, 8, 5, 8, 6, 5, 7)
+        numbers = "".join(f"{cell:>{width}} " for cell, width in zip(cells, widths, strict=True))
+        return f"{file:{self._width}} {f'{face:>5} ' if self._by_face else ''}{numbers}".rstrip()
+
+
+def _cells(mean: float | None, low: float | None, high: float | None, share: float) -> tuple[str, str, str]:
+    return ("-", "", "") if mean is None else (rate(mean), f"{low:.0f}-{high:.0f}", f"{share:.0%}")

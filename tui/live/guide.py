@@ -1,0 +1,125 @@
+"""The screen of guided breathing."""
+
+from collections.abc import Collection
+from typing import ClassVar
+
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.screen import Screen
+
+from engine.live.events import Ended, Evidence, Traces
+from engine.live.guide import Guide
+from engine.live.worker import Worker
+from engine.model.pace import PACE_LIMITS, RATIOS, Pace
+from tui.live.dashboard import View
+from tui.live.state import LiveState
+from tui.live.widgets.pacer import BeatRatePane, PacedBreathPane, PacerPane
+from tui.live.widgets.title_bar import TitleBar
+from tui.widgets.key_bar import KeyBar
+
+_PACE_STEP = 0.5
+# The bar is drawn this many times as often as the waves are. The plots move by less than a cell in this time.
+_SMOOTHER, _PLOT_EVERY_S = 5, 0.5
+# Between two events the session's clock is run on, for no longer than this.
+_LONGEST_COAST_S = 6.0
+
+
+class GuideScreen(Screen[None]):
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("up,plus,equals_sign", "pace(1)", "faster", tooltip="Half a breath a minute more"),
+        Binding("down,minus", "pace(-1)", "slower", tooltip="Half a breath a minute less"),
+        Binding("r", "ratio", "in to out", tooltip="Next ratio of breathing in to breathing out"),
+        Binding("enter", "finish", "finish", tooltip="Stop the pacer and sum up"),
+        Binding("escape,g", "leave", "monitor", tooltip="Back to the monitor"),
+        Binding("q", "quit", "quit", tooltip="Finish the log and leave"),
+    ]
+
+    def __init__(self, guide: Guide, worker: Worker, state: LiveState, view: View, refresh_per_s: float) -> None:
+        super().__init__()
+        self._guide, self._worker, self._state, self._view = guide, worker, state, view
+        self._every_s = 1 / min(_SMOOTHER * refresh_per_s, 30)
+        self._title, self._pacer = TitleBar(id="title"), PacerPane(guide, id="pacer")
+        self._breath, self._heart = PacedBreathPane(guide, id="paced-breath"), BeatRatePane(guide, id="beat-rate")
+        self._ahead_s = state.t - worker.clock()  # Of the session's clock, over the worker's.
+        self._plotted_s = 0.0
+        self._logged: Pace | None = None
+
+    def compose(self) -> ComposeResult:
+        yield from (self._title, self._pacer, self._breath, self._heart, KeyBar())
+
+    def on_mount(self) -> None:
+        self.set_interval(self._every_s, self._show_pacer)
+        self.take([Evidence, Traces])
+
+    def take(self, changed: Collection[type]) -> None:
+        """After the state has taken in events of these kinds."""
+        state, guide = self._state, self._guide
+        if Traces in changed and state.traces is not None:
+            ahead_s = state.traces.t - self._worker.clock()
+            # Events come late by varying amounts, which would make the bar tremble.
+            self._ahead_s += (ahead_s - self._ahead_s) * (0.1 if abs(ahead_s - self._ahead_s) < 0.5 else 1)
+            guide.take_breath(state.traces.waves.breath, self._view.settings.needs_nobody)
+        if Evidence in changed and state.evidence is not None:
+            guide.take(state.evidence.detail)
+        if Ended in changed:
+            guide.end(state.t, rest=False)
+        self._log()
+        self._title.show_state(state, state.conditions)
+        if Ended in changed or abs(state.t - self._plotted_s) >= _PLOT_EVERY_S:
+            self._show_plots()
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        return self._guide.ended_s is None or action not in ("pace", "ratio", "finish")
+
+    def action_pace(self, steps: int) -> None:
+        pace = self._guide.pace
+        self._change(min(max(pace.per_min + steps * _PACE_STEP, PACE_LIMITS[0]), PACE_LIMITS[1]), pace.ratio)
+
+    def action_ratio(self) -> None:
+        pace = self._guide.pace
+        self._change(pace.per_min, next((ratio for ratio in RATIOS if ratio > pace.ratio), RATIOS[0]))
+
+    def action_finish(self) -> None:
+        self._guide.end(self._now_s(), rest=self._guide.began_s is not None)
+        self._log()
+        self._show_plots()
+
+    def action_leave(self) -> None:
+        self._stop()
+        self.dismiss()
+
+    def action_quit(self) -> None:
+        self._stop()
+        self.app.exit()
+
+    def _stop(self) -> None:
+        self._guide.end(self._now_s(), rest=False)
+        self._log()
+
+    def _change(self, per_min: float, ratio: float) -> None:
+        self._guide.change(self._now_s(), per_min, ratio)
+        self._log()
+        self._show_plots()
+
+    def _now_s(self) -> float:
+        t = self._state.t
+        return t if self._state.ended else min(max(self._worker.clock() + self._ahead_s, 0), t + _LONGEST_COAST_S)
+
+    def _log(self) -> None:
+        pace = self._guide.pace if self._guide.is_pacing else None
+        if pace != self._logged:
+            self._logged = pace
+            self._worker.pace(self._now_s(), pace)
+            self.refresh_bindings()
+
+    def _show_pacer(self) -> None:
+        hint = self._state.hint("heart")
+        self._pacer.show(self._now_s(), f"{hint.state}.")
+
+    def _show_plots(self) -> None:
+        state, self._plotted_s = self._state, self._state.t
+        heart, breath = state.hint("heart"), state.hint("breath")
+        self._breath.show(self._now_s(), f"you: {breath.state.lower()}")
+        too_faint = "Single beats cannot be timed yet. Keep still, in good light."
+        self._heart.show(self._now_s(), too_faint if heart.role == "good" else f"{heart.state}. {heart.advice}.")
+        self._show_pacer()
