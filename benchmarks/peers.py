@@ -13,7 +13,7 @@ from statistics import median
 from process_cost import cost_of
 
 ENVIRONMENT = Path(tempfile.gettempdir()) / "pulsetty-peers"
-REQUIREMENTS = ("open-rppg==0.1.1", "vitallens==0.6.2", "setuptools<80")
+REQUIREMENTS = ("open-rppg==0.1.1", "vitallens==0.6.2", "setuptools<80", "psutil")
 PEERS = {
     "vitallens": "import sys, vitallens; assert vitallens.VitalLens(method='pos', export_to_json=False)(sys.argv[1])",
     "open-rppg": "import sys, rppg; assert rppg.Model().process_video(sys.argv[1])",

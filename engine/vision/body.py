@@ -42,7 +42,9 @@ class Body:
     """
 
     def __init__(
-        self, find_shoulders: Callable[[Image], FloatArray | None], find_body: Callable[[int, Image], FloatArray | None]
+        self,
+        find_shoulders: Callable[[FloatArray, Image], FloatArray | None],
+        find_body: Callable[[int, Image], FloatArray | None],
     ) -> None:
         self._torso, self._lookout = Torso(find_shoulders), Lookout(find_body)
         self._measured_s = self._seen_s = -math.inf

@@ -81,9 +81,9 @@ class Finder:
         face = None if face is None else self.look(rgb, face.place)
         return face if face is not None and roll_agrees(face.place, rough) else None
 
-    def shoulders(self, rgb: Image) -> FloatArray | None:
+    def shoulders(self, face: FloatArray, rgb: Image) -> FloatArray | None:
         """As `models.find_shoulders`. Safe on any thread."""
-        return self._posed(lambda: models.find_shoulders(rgb))
+        return self._posed(lambda: models.find_shoulders(face, rgb))
 
     def body(self, roll_deg: int, rgb: Image) -> FloatArray | None:
         """As `models.find_body`. Safe on any thread."""

@@ -7,6 +7,7 @@ import numpy as np
 
 from engine.model.arrays import FloatArray, Image
 from engine.model.sample import Flag
+from engine.vision.change import Change
 from engine.vision.face import Face, Place
 from engine.vision.finder import Finder, roll_agrees
 from engine.vision.keyframe import Glimpse, Keyframe
@@ -21,6 +22,8 @@ _GOLDEN_RATIO = (math.sqrt(5) - 1) / 2
 _KEYFRAME_MOVE = 0.12
 # The longer nobody has been seen, the less often a face is searched for.
 _SEARCH_EVERY_S, _SEARCH_SELDOM_S, _SEARCH_SHARE = 0.3, 1.5, 0.02
+# A picture that stays as it is gets enough searches to try every turn, and after that one in so many seconds.
+_SEARCHES_OF_A_PICTURE, _SEARCH_STILL_S = 7, 5.0
 # A tracker misses a masked or half-covered face now and then. Flow alone may carry it for this long, while its
 # colour stays within this, in natural logarithms.
 _UNCONFIRMED_S, _SAME_SKIN = 6.0, 0.08
@@ -64,6 +67,7 @@ class Follower:
         self._latest: Glimpse | None = None
         self._seen_s = self._search_s = self._due_s = -math.inf
         self._first_search_s = math.inf
+        self._change, self._searches_in_vain = Change(), 0
         self._phase = 0.0
         self._wants_next = False
         self._colours = Splice(fade_s=10.0)
@@ -77,6 +81,10 @@ class Follower:
     def offer(self, place: Place) -> None:
         """Where the lost face is in the next frame."""
         self._offered = place
+
+    @property
+    def has_offer(self) -> bool:
+        return self._offered is not None
 
     def forget(self) -> None:
         self._keyframe = self._latest = None
@@ -124,7 +132,7 @@ class Follower:
         near = last if self._keyframe is not None and self._searches else self._offered
         face = None if near is None else self._finder.look(rgb, near)
         self._keyframe = self._offered = None
-        if face is None and t >= self._search_s and self._searches:
+        if face is None and t >= self._search_s and self._searches and self._is_worth_a_search(t, rgb):
             self._first_search_s = min(self._first_search_s, t)
             absent_s = t - max(self._seen_s, self._first_search_s)
             self._search_s = t + min(max(absent_s * _SEARCH_SHARE, _SEARCH_EVERY_S), _SEARCH_SELDOM_S)
@@ -137,6 +145,14 @@ class Follower:
         if face is None:
             return None
         return self._start(t, rgb, face, same_person=last is not None and last.distance(face.place) < 1)
+
+    def _is_worth_a_search(self, t: float, rgb: Image) -> bool:
+        if self._change.happened(rgb):
+            self._searches_in_vain = 0
+        elif self._searches_in_vain >= _SEARCHES_OF_A_PICTURE and t < self._search_s + _SEARCH_STILL_S:
+            return False
+        self._searches_in_vain += 1
+        return True
 
     def _other_face(self, rgb: Image) -> Face | None:
         self._wants_next = False
@@ -155,7 +171,7 @@ class Follower:
         return self._keyframe
 
     def _start(self, t: float, rgb: Image, face: Face, same_person: bool) -> Sighting:
-        keyframe = self._lay(t, rgb, face)
+        keyframe, self._searches_in_vain = self._lay(t, rgb, face), 0
         if same_person and self._latest is not None:
             same_person = not np.ptp(_shift(self._latest, keyframe.first)) > _OTHER_SKIN
         self._colours.reset()

@@ -8,14 +8,13 @@ from functools import partial
 import numpy as np
 
 from engine.model.arrays import FloatArray, Image
+from engine.vision.change import Change
 from engine.vision.face import Place
-from engine.vision.opencv import cv2
 from engine.vision.torso import POSE_TAKES_S, USUAL_SHOULDERS, beside_the_frames
 from engine.vision.turn import QUARTERS_DEG
 
 # A face is given this long to be found first. After that pose is asked ever less, and only of a changed picture.
 _FIRST_WAIT_S, _LONGEST_WAIT_S = 1.0, 30.0
-_THUMBNAIL, _CHANGED_LEVELS = (32, 24), 8
 
 
 def _place_of(points: FloatArray) -> Place:
@@ -44,7 +43,7 @@ class Lookout:
         self._since_s: float | None = None
         self._wait_s = _FIRST_WAIT_S
         self._answer: Future[FloatArray | None] | None = None
-        self._asked_of: Image | None = None
+        self._change = Change()
         self._untried_deg: list[int] = []
 
     def look(self, t: float, rgb: Image) -> Place | None:
@@ -56,9 +55,9 @@ class Lookout:
             if points is not None:
                 return _place_of(points)
         if not self._untried_deg and t >= self._since_s + self._wait_s:
-            self._since_s, thumbnail = t, cv2.resize(rgb, _THUMBNAIL, interpolation=cv2.INTER_AREA)
-            if self._asked_of is None or cv2.absdiff(thumbnail, self._asked_of).max() > _CHANGED_LEVELS:
-                self._asked_of, self._wait_s = thumbnail, min(2 * self._wait_s, _LONGEST_WAIT_S)
+            self._since_s = t
+            if self._change.happened(rgb):
+                self._wait_s = min(2 * self._wait_s, _LONGEST_WAIT_S)
                 self._untried_deg = list(QUARTERS_DEG)
         if self._untried_deg:
             self._since_s = t

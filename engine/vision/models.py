@@ -4,7 +4,6 @@ The graphs here keep no state between pictures: which face to follow, and when t
 """
 
 import sys
-from collections.abc import Iterable
 from contextlib import closing, suppress
 from dataclasses import dataclass
 from functools import cache
@@ -22,6 +21,9 @@ from engine.vision.opencv import cv2
 from engine.vision.turn import Turn
 
 _EARS, _SHOULDERS = (7, 8), (11, 12)
+# The square around a whole body that the pose network expects, in face widths. Placing it from the face spares a
+# second network, and keeps to this person.
+_HIPS_BELOW, _BODY_SIDE = 3.5, 11.5
 
 
 class ModelError(RuntimeError):
@@ -70,6 +72,12 @@ def brightened(rgb: Image) -> Image:
     step = max(1, max(rgb.shape[:2]) // 40)
     highlight = float(np.quantile(rgb[::step, ::step], 0.98))
     return rgb if highlight > 120 else cv2.convertScaleAbs(rgb, alpha=200 / max(highlight, 5))
+
+
+def _square(rgb: Image, centre: FloatArray, side_px: float, roll_rad: float) -> Any:
+    size = np.array(rgb.shape[1::-1])
+    (x, y), (width, height) = centre / size, side_px / size
+    return _library().rectangle(x_center=x, y_center=y, width=width, height=height, rotation=roll_rad)
 
 
 class _Graph:
@@ -131,11 +139,8 @@ class FaceMesh(_Graph):
 
     def points(self, rgb: Image, centre: FloatArray, side_px: float, roll_rad: float) -> FloatArray | None:
         """Pixels (468, 2) of the face that fills about two thirds of a square; None if the square holds no face."""
-        size = np.array(rgb.shape[1::-1])
-        (x, y), (width, height) = centre / size, side_px / size
-        area = _library().rectangle(x_center=x, y_center=y, width=width, height=height, rotation=roll_rad)
-        found = self.landmarks(rgb, area)
-        return None if found is None else np.array([(point.x, point.y) for point in found]) * size
+        found = self.landmarks(rgb, _square(rgb, centre, side_px, roll_rad))
+        return None if found is None else np.array([(point.x, point.y) for point in found]) * rgb.shape[1::-1]
 
 
 class FaceDetector(_Graph):
@@ -168,34 +173,21 @@ def try_models() -> None:
             detector.faces(blank)
     with closing(FaceMesh()) as mesh:
         mesh.points(blank, np.full(2, 16.0), 32, 0)
-    find_shoulders(blank)
+    find_shoulders(np.array([12.0, 0, 20, 8]), blank)
 
 
-def _pose(views: Iterable[tuple[Image, tuple[int, int], int]], least_visibility: float) -> FloatArray | None:
-    """The middle of the head and both shoulders, from the first view that shows them.
+def find_shoulders(face: FloatArray, rgb: Image) -> FloatArray | None:
+    """Under an upright face's box: both in pixels, (2, 2), the picture's left first; None unless both are seen.
 
-    A view is part of a picture, its top left corner there, and the roll to undo. Pose is needed so seldom that its
-    networks are loaded for the one call rather than kept in memory.
+    Pose is needed so seldom that its network is loaded for the one call rather than kept in memory.
     """
-    pose = _Graph(
-        "PoseLandmarkCpu", "LANDMARKS", use_prev_landmarks=False, smooth_landmarks=False, enable_segmentation=False
-    )
-    try:
-        for part, corner, roll_deg in views:
-            turn = Turn(roll_deg, part.shape[1::-1])
-            found = pose.landmarks(upright := turn.picture(part))
-            if found is not None and min(found[index].visibility for index in _SHOULDERS) >= least_visibility:
-                points = np.array([(found[index].x, found[index].y) for index in (*_EARS, *_SHOULDERS)])
-                return turn.back(np.vstack([points[:2].mean(axis=0), points[2:]]) * upright.shape[1::-1]) + corner
-    finally:
-        pose.close()
-    return None
-
-
-def find_shoulders(rgb: Image) -> FloatArray | None:
-    """Of an upright person: both in pixels, (2, 2), the picture's left first; None unless both are seen."""
-    points = _pose([(rgb, (0, 0), 0)], 0.5)
-    return None if points is None else np.array(sorted(points[1:].tolist()))
+    width = face[2] - face[0]
+    hips = (face[:2] + face[2:]) / 2 + (0, _HIPS_BELOW * width)
+    with closing(_Graph("PoseLandmarkByRoiCpu", "LANDMARKS", takes_area=True, enable_segmentation=False)) as pose:
+        found = pose.landmarks(rgb, _square(rgb, hips, _BODY_SIDE * width, 0))
+    if found is None or min(found[index].visibility for index in _SHOULDERS) < 0.5:
+        return None
+    return np.asarray(np.array(sorted((found[index].x, found[index].y) for index in _SHOULDERS)) * rgb.shape[1::-1])
 
 
 def find_body(roll_deg: int, rgb: Image) -> FloatArray | None:
@@ -206,5 +198,13 @@ def find_body(roll_deg: int, rgb: Image) -> FloatArray | None:
     rgb = brightened(rgb)
     down, across = (side // 4 for side in rgb.shape[:2])
     corners = product((across, 0, 2 * across), (down, 2 * down, 0))
-    parts = [(rgb[y : y + 2 * down, x : x + 2 * across], (x, y), roll_deg) for x, y in corners]
-    return _pose([(rgb, (0, 0), roll_deg), *parts], 0.9)
+    views = [(rgb, (0, 0)), *((rgb[y : y + 2 * down, x : x + 2 * across], (x, y)) for x, y in corners)]
+    switches = dict.fromkeys(("use_prev_landmarks", "smooth_landmarks", "enable_segmentation"), False)
+    with closing(_Graph("PoseLandmarkCpu", "LANDMARKS", False, **switches)) as pose:
+        for part, corner in views:
+            turn = Turn(roll_deg, part.shape[1::-1])
+            found = pose.landmarks(upright := turn.picture(part))
+            if found is not None and min(found[index].visibility for index in _SHOULDERS) >= 0.9:
+                points = np.array([(found[index].x, found[index].y) for index in (*_EARS, *_SHOULDERS)])
+                return turn.back(np.vstack([points[:2].mean(axis=0), points[2:]]) * upright.shape[1::-1]) + corner
+    return None

@@ -1,13 +1,14 @@
 """Turns each frame into a sample."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from engine.model.arrays import FloatArray, Image
 from engine.model.frame import Frame, Notify, Outage
 from engine.model.overlay import Box, Overlay
-from engine.model.sample import COLUMNS, INDEX, Flag, Sample
+from engine.model.sample import COLUMNS, INDEX, TIME_DECIMALS, Flag, Sample
 from engine.settings import Settings
 from engine.vision.body import Body
 from engine.vision.boxes import PlacedBox, Wall, corners_of, mean_colour
@@ -18,6 +19,8 @@ from engine.vision.sizer import Sizer
 from engine.vision.thinner import Thinner
 
 _OTHERS_EVERY_S = 20.0
+# Once there has been nothing to measure for a while, most frames are not even turned into pixels.
+_IDLE_AFTER_S, _IDLE_LOOK_S = 3.0, 0.3
 # Channels that differ by less than this all over the skin come from a picture without colour.
 _GREY_LEVELS = 0.3
 # A picture that is darker than this, but for a lamp or a caption, may hold a face that cannot be found.
@@ -66,6 +69,7 @@ class Sampler:
         self._pending = Flag.NONE
         self._said_grey = False
         self._thinner = Thinner()
+        self._seen_s, self._idle_until_s, self._idle = math.inf, -math.inf, Sample.of(0, {})
 
     def configure(self, settings: Settings) -> None:
         """Applies a change of tracker or boxes from the next frame on."""
@@ -92,6 +96,8 @@ class Sampler:
         if isinstance(item, Outage):
             self._forget()
             return Sample.of(item.t, {}, Flag.SOURCE_LOST)
+        if item.t < self._idle_until_s and not self._pending and not self._follower.has_offer:
+            return replace(self._idle, t=round(item.t, TIME_DECIMALS))
         t, rgb = item.t, self._sized(item.rgb)
         values = np.full(len(COLUMNS), np.nan)
         flags, self._pending = self._pending, Flag.NONE
@@ -112,7 +118,11 @@ class Sampler:
         elif _is_dark(rgb):
             flags |= Flag.DARK
         flags |= self._put_breath(values, t, rgb, sighting)
-        return Sample.rounded(t, flags, values)
+        sample = Sample.rounded(t, flags, values)
+        self._seen_s = t if np.isfinite(values).any() or self._settings.needs_nobody else min(self._seen_s, t)
+        if t - self._seen_s > _IDLE_AFTER_S:
+            self._idle, self._idle_until_s = replace(sample, flags=sample.flags & Flag.DARK), t + _IDLE_LOOK_S
+        return sample
 
     def overlay(self) -> Overlay:
         """What was measured in the latest frame."""

@@ -29,7 +29,6 @@ _CHEST_COLOUR = np.array((0.4, 0.6, -0.2))
 USUAL_SHOULDERS = np.array(((-1.05, 1.35), (1.05, 1.35)))
 _SHOULDER_LINE = 1.0  # With less of the picture than this below the face, the shoulders are out of frame.
 _WHOLE_SHOULDERS = 1.3  # With less than this, only pose can tell where in the little that is left they are.
-_SURROUNDINGS = np.array((-2.0, -1.3, 2.0, 3.0))
 _HEAD_PATCH = np.array((-0.5, -0.8, 0.5, 0.4))
 _WALL_PATCHES = np.array(((-2.0, -0.9, -1.1, 0.2), (1.1, -0.9, 2.0, 0.2)))
 # The patches stay where they are until the face has moved this far, and pose is asked again after this.
@@ -91,14 +90,14 @@ class _Question:
 
 
 class Torso:
-    """`find_shoulders` gives two points in pixels, or None. It is slow, so it is called seldom, on a thread.
+    """`find_shoulders` gives two points under a face, or None. It is slow, so it is called seldom, on a thread.
 
     The picture must be upright. `outline` is the chest box (x0, y0, x1, y1 in pixels), and `shoulders_seen` whether
     pose placed it. `followed` says that the same shoulders are still held, so that no face is needed to vouch for
     them. `cut_off` says that the picture ends too soon below the face to place them.
     """
 
-    def __init__(self, find_shoulders: Callable[[Image], FloatArray | None]) -> None:
+    def __init__(self, find_shoulders: Callable[[FloatArray, Image], FloatArray | None]) -> None:
         self._find_shoulders = find_shoulders
         self._pose_due_s, self._pose_wait_s = -math.inf, _FIRST_POSE_WAIT_S
         self.reset()
@@ -205,17 +204,8 @@ class Torso:
             self._pose_wait_s = _FIRST_POSE_WAIT_S
         self._pose_due_s = t + self._pose_wait_s
         self._pose_wait_s = min(2 * self._pose_wait_s, _LONGEST_POSE_WAIT_S)
-        self._question = _Question(t, face, beside_the_frames(partial(self._shoulders_under, face), rgb))
+        self._question = _Question(t, face, beside_the_frames(partial(self._find_shoulders, face), rgb))
         return False
-
-    def _shoulders_under(self, face: FloatArray, rgb: Image) -> FloatArray | None:
-        """Pose gives one person alone. If that is another, it is shown no more than this one's surroundings."""
-        found, (centre, width) = self._find_shoulders(rgb), _centre_and_width(face)
-        if found is None or _plausible((found - centre) / width):
-            return found
-        x0, y0, x1, y1 = (np.tile(centre, 2) + width * _SURROUNDINGS).clip(0).astype(int)
-        found = self._find_shoulders(rgb[y0:y1, x0:x1]) if rgb[y0:y1, x0:x1].size else None
-        return None if found is None else found + np.array([x0, y0])
 
     def _take_answer(self, question: _Question) -> bool:
         self._question = None

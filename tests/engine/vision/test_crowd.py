@@ -51,6 +51,7 @@ def video(tmp_path_factory):
         )
         for index in range(8 * FPS):
             container.mux(stream.encode(av.VideoFrame.from_ndarray(gallery(index), "rgb24")))
+        container.mux(stream.encode())
     return path
 
 

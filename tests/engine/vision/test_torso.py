@@ -15,7 +15,7 @@ SHOULDERS = np.array(((90.0, 170.0), (230.0, 170.0)))
 def followed(person, duration_s=4, width=320, height=240, **changes):
     """The times at which flow was measured, and each column at them."""
     scene = Scene(person, duration_s=duration_s, width=width, height=height, fps=10, **changes)
-    torso, rows = Torso(lambda _: None), {}
+    torso, rows = Torso(lambda *_: None), {}
     half = person.size * height / 2
     for frame in SimulatedSource(scene):
         moved = sum(np.clip(frame.t - start, 0, 1) * np.array(way) for start, *way in person.shifts)
@@ -28,7 +28,7 @@ def followed(person, duration_s=4, width=320, height=240, **changes):
 
 def asked_at(found, face=FACE, duration_s=200):
     times = []
-    torso = Torso(lambda _: (times.append(t), found)[1])
+    torso = Torso(lambda *_: (times.append(t), found)[1])
     for t in range(duration_s):
         torso.measure(t, BLANK, face, None)
     return times, torso
@@ -73,8 +73,7 @@ def test_pose_is_asked_once_and_places_the_chest_box():
 def test_failing_pose_is_asked_ever_less_and_the_face_places_the_box(found):
     times, torso = asked_at(found)
     x0, y0, x1, _ = torso.outline
-    # Somebody else is followed by one more question, about this face's surroundings alone.
-    assert times == np.repeat([0, 10, 30, 70, 150], 1 if found is None else 2).tolist()
+    assert times == [0, 10, 30, 70, 150]
     assert not torso.shoulders_seen
     assert (x0 + x1) / 2 == 160
     assert y0 > FACE[3]
@@ -105,7 +104,7 @@ def test_boxes_of_any_size_and_place_are_safe():
     random = np.random.default_rng(0)
     rgb = random.integers(0, 256, (90, 121, 3), np.uint8)
     for _ in range(150):
-        torso = Torso(lambda _: None)
+        torso = Torso(lambda *_: None)
         for t in range(4):
             face, chest = (np.sort(random.uniform(-60, 180, (2, 2)), axis=0).ravel() for _ in range(2))
             face, chest = (box if random.random() < 0.6 else None for box in (face, chest))
