@@ -1,7 +1,7 @@
 """What the live app costs: start-up, processor time, latency and lost frames. `python benchmarks/live.py`
 
 The app runs on a pseudo-terminal of 120x36 and plays simulated H.264 videos. A file's frames are never dropped, so
-a frame counts as lost if a camera would have lost it: its turn came only after the next frame was due.
+a frame counts as lost if a camera would have lost it: its turn came only after the camera's backlog was over.
 """
 
 import json
@@ -59,6 +59,7 @@ def play(video: Path, fps: float, folder: Path) -> None:
     import numpy as np
     import psutil
 
+    from engine.sources.camera.capture import BACKLOG_S
     from tests.terminal import Terminal
 
     report = folder / "report.json"
@@ -70,7 +71,7 @@ def play(video: Path, fps: float, folder: Path) -> None:
         terminal.finish()
     waits, latencies = (np.array(rows) for rows in json.loads(report.read_text()).values())
     t, _, processor_s = waits[-1] - waits[waits[:, 0] >= SETTLE_S][0]
-    lost = waits[waits[:, 1] > max(1 / fps, 1 / 30), 0]  # Of a faster camera, vision wants only 30 a second.
+    lost = waits[waits[:, 1] > BACKLOG_S, 0]
     print(f"  processor: {processor_s / t:.1%} of one core after the first {SETTLE_S} s; memory: {memory_mb:.0f} MB")
     print(f"  frames lost: {len(lost)} of {len(waits)}, {np.sum(lost < 1)} of them in the first second")
     print(f"  behind real time at the end: {1000 * waits[-1, 1]:.0f} ms")

@@ -21,6 +21,7 @@ from engine.session.subjects import Subjects, Who
 from engine.settings import Adjustments, Faces, Settings
 from engine.sources import open_recording
 from engine.sources.address import local_path
+from engine.sources.ahead import read_ahead
 from engine.sources.camera.options import FPS_LIMITS
 from engine.sources.tables.trace import Trace, is_trace
 
@@ -186,11 +187,11 @@ def _moments_in(
         yield trace.info, _long_enough(((sample.t, {who: sample}) for sample in trace), path)
         return
     settings.require_place_of_box()
-    with closing(open_recording(path, notify, fps)) as source:
+    with closing(open_recording(path, notify, fps)) as source, closing(read_ahead(iter(source))) as frames:
         from engine.vision.crowd import vision_for
 
         with vision_for(settings, lambda text: notify(f"{path}: {text}"), faces) as measure:
-            moments = ((frame.t, samples) for frame in source if (samples := measure(frame)) is not None)
+            moments = ((frame.t, samples) for frame in frames if (samples := measure(frame)) is not None)
             yield source.info, _long_enough(moments, path)
 
 

@@ -15,7 +15,7 @@ from engine.errors import PulsettyError
 from engine.live.classic_loader import ClassicLoader
 from engine.live.events import Ended, Failed, Mailbox, Notice
 from engine.live.views import Wanted
-from engine.model.frame import Frame
+from engine.model.frame import Frame, Outage
 from engine.model.pace import Pace
 from engine.native_log import native_log_path
 from engine.settings import Faces, Settings
@@ -29,6 +29,7 @@ if TYPE_CHECKING:
 
 _MAX_QUEUED_ORDERS = 100
 _OPENING_PATIENCE_S = 2.0
+_RUN_S, _RUN_ENDS_S = 1 / 6, 0.04
 # A fast camera's frames are thinned, so the first one after the last second may bring no reading.
 _PAST_THE_END_S = 0.1
 
@@ -143,7 +144,7 @@ class Worker:
                 session = CrowdSession(*given, plan.faces) if plan.faces else LiveSession(*given, plan.purpose)
                 unless_taken_over.pop_all()
             opened.callback(session.close)
-            self._play(session, record)
+            self._play(session, record, source.info.kind == "camera")
         if not self._stopping.is_set():
             self.events.put(Ended())
             self._serve(session, until_s=None)
@@ -155,13 +156,15 @@ class Worker:
 
         return opened.enter_context(closing(Recorder(self.plan.record, self.events))).add
 
-    def _play(self, session: "LiveSession | CrowdSession", record: Callable[[Frame], None] | None) -> None:
+    def _play(
+        self, session: "LiveSession | CrowdSession", record: Callable[[Frame], None] | None, is_camera: bool
+    ) -> None:
         began_s: float | None = None
         while (item := session.next_item()) is not None:
             due_s = None
             if not session.sets_own_pace:
                 due_s = self.clock() if began_s is None else began_s + item.t
-            if not self._serve(session, until_s=-math.inf if due_s is None else due_s):
+            if not self._serve(session, until_s=self._turn_s(item, due_s, is_camera)):
                 return
             session.measure(item, due_s)
             if record is not None and isinstance(item, Frame):
@@ -171,6 +174,17 @@ class Worker:
             if began_s is None:  # The first frame takes long, as it finds the face and the shoulders.
                 began_s = self.clock() - item.t
         session.finish()
+
+    def _turn_s(self, item: Frame | Outage, due_s: float | None, is_camera: bool) -> float:
+        """When to measure an item. Several frames in a row cost a quarter less than each by itself, on cold caches.
+
+        A run ends just after a reading or a drawing falls due, so that neither waits.
+        """
+        arrived_s = item.captured_s if is_camera and isinstance(item, Frame) else due_s
+        if arrived_s is None:
+            return -math.inf
+        wants_more = max(self._wanted.traces_per_s, self._wanted.pictures_per_s) > 1 / _RUN_S / 2
+        return arrived_s if wants_more or item.t < _RUN_S else arrived_s + (_RUN_ENDS_S - item.t) % _RUN_S
 
     def _serve(self, session: "LiveSession | CrowdSession", until_s: float | None) -> bool:
         """Carries out what is asked for until a time on the clock. False if it was told to stop."""

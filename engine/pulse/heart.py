@@ -36,6 +36,8 @@ _WAVE_S = 15.0
 _BLINK_S = 0.25
 # A rate that is further than this from the one shown a second ago has to earn its place afresh.
 _LEAP_BPM = 6.0
+# A pulse that was this sure a second ago needs no more of its past than is counted, which halves the work.
+_SURE = 0.95
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +75,8 @@ def read_heart(series: Series, now_s: float, stages: Stages, before: Heart, brea
     """From the samples before `now_s`, the heart as it was read a second earlier, and whether the person breathes."""
     if len(series) and series.flags[-1] & Flag.SOURCE_LOST:
         return Heart("source_lost")
-    stretch, traces = _in_view(series, now_s, stages.roi)
+    is_sure = before.status == "ok" and before.confidence >= _SURE
+    stretch, traces = _in_view(series.since(now_s - COUNTED_S) if is_sure else series, now_s, stages.roi)
     if not len(series.since(now_s - LONGEST_GAP_S)):
         return Heart("low_frame_rate")
     if not len(stretch) or series.t[-1] - stretch.t[-1] > _BLINK_S:

@@ -1,6 +1,8 @@
 """The networks that find faces and bodies, and what stands in for them when MediaPipe fails."""
 
+import ctypes
 import math
+import sys
 import threading
 from collections.abc import Callable
 from dataclasses import replace
@@ -29,6 +31,12 @@ def is_before(one: Place, other: Place) -> bool:
     """From the left. Of two in one column, as in a call's gallery, the upper comes first."""
     right, down = other.centre - one.centre
     return bool(right > 0 if abs(right) > min(max(one.width, other.width), abs(down)) else down > 0)
+
+
+def _return_free_memory() -> None:
+    """glibc would keep what the pose network used for as long as the process lives."""
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)
 
 
 class Finder:
@@ -106,11 +114,13 @@ class Finder:
             return ask(self._tracker)
 
     def _posed(self, find: Callable[[], FloatArray | None]) -> FloatArray | None:
-        with self._posing:  # One at a time, since each takes 60 MB.
+        with self._posing:  # One at a time, for the sake of memory.
             try:
                 return find() if self._has_mediapipe else None
             except _LOAD_ERRORS as error:
                 self._lose_mediapipe(error, "the chest is placed from the face instead")
+            finally:
+                _return_free_memory()
         return None
 
     def _lose_mediapipe(self, error: Exception, consequence: str) -> None:

@@ -24,6 +24,7 @@ _FLOW_STOP = (cv2.TERM_CRITERIA_COUNT | cv2.TERM_CRITERIA_EPS, 8, 0.02)
 _FLOW_LEVEL = 110.0
 # A feature whose surroundings differ by more than this from the keyframe's, on that scale, shows something else.
 _FLOW_MISMATCH = 22.0
+_REST_PX = 0.7
 _CEILING = 250
 
 
@@ -66,7 +67,7 @@ class Keyframe:
         self._weights = region_weights(patch, outlines, holes, width)
         self.clipped = float(self._weights[0] @ (patch[..., 1].ravel() >= _CEILING))
         self._features = self._find_features(width)
-        self._latest_features = self._features
+        self._latest_features, self._rests = self._features, True
         self.first = Glimpse(face.place, np.eye(2, 3), self._colours(patch), 0.0)
 
     def follow(self, rgb: Image) -> Glimpse | None:
@@ -111,22 +112,34 @@ class Keyframe:
         """The turn, scale and shift that carry the keyframe's window to this one."""
         if len(self._features) < _FEWEST_FEATURES:
             return None
+        # A head at rest needs no coarse level, which would double the cost. One that starts to move is asked again.
+        for levels in (0, 1) if self._rests else (1,):
+            motion = self._fitted(levelled, levels)
+            features = (
+                None if motion is None else np.asarray(cv2.transform(self._features[None], motion)[0], np.float32)
+            )
+            self._rests = features is not None and cv2.norm(features, self._latest_features, cv2.NORM_INF) < _REST_PX
+            if self._rests:
+                break
+        if features is not None:
+            self._latest_features = features
+        return motion
+
+    def _fitted(self, levelled: Image, levels: int) -> FloatArray | None:
         moved, status, mismatch = cv2.calcOpticalFlowPyrLK(
             self._reference,
             levelled,
             self._features,
             self._latest_features.copy(),
             winSize=(16, 16),
-            maxLevel=1,
+            maxLevel=levels,
             criteria=_FLOW_STOP,
             flags=cv2.OPTFLOW_USE_INITIAL_FLOW,
         )
         good = (status.ravel() == 1) & (mismatch.ravel() < _FLOW_MISMATCH)
         if np.count_nonzero(good) < max(_FEWEST_FEATURES, len(good) / 2):
             return None
-        motion = _fit_similarity(self._features[good], moved[good])
-        self._latest_features = np.asarray(cv2.transform(self._features[None], motion)[0], np.float32)
-        return motion
+        return _fit_similarity(self._features[good], moved[good])
 
     def _patch(self, window: Image, motion: FloatArray) -> FloatArray:
         """The face turned back to where it was in the keyframe.

@@ -105,6 +105,12 @@ class Dashboard:
             picture, empty = (None, "No picture") if state.outage else (state.picture, "No picture yet")
             self.camera.show(picture, self._view.settings, at_once=changed is None, empty=empty)
 
+    def show_numbers(self, state: LiveState) -> None:
+        """Redraws the title and the rates, and leaves the plots as they are."""
+        if self._view.paused is None:
+            self._title.show_state(state, state.conditions, self.tabs, self.tab_index)
+            self._show_rates(state)
+
     def show_headline(self, state: LiveState) -> None:
         """Redraws the quality pane alone."""
         state = self._view.paused or state

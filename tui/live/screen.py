@@ -10,7 +10,7 @@ from textual.binding import Binding, BindingType
 from textual.screen import Screen
 from textual.timer import Timer
 
-from engine.live.events import Comparison, Ended, Event, Evidence, Notice, Picture
+from engine.live.events import Comparison, Conditions, Ended, Event, Evidence, Notice, Picture, Recording, Traces
 from engine.live.guide import Guide
 from engine.live.views import Wanted
 from engine.live.worker import Worker
@@ -35,6 +35,8 @@ from tui.widgets.key_bar import KeyBar
 
 _MESSAGE_S = 3.0
 _NOTICE_S = 10.0
+# In a terminal without the focus only the numbers keep their pace.
+_UNFOCUSED_PER_S = 0.1
 
 
 def _key(keys: str, action: str, name: str, tooltip: str, *, show: bool = True) -> Binding:
@@ -86,7 +88,7 @@ class LiveScreen(Screen[None]):
         yield KeyBar()
 
     def on_mount(self) -> None:
-        self._changed_view()
+        self.watch(self.app, "app_focus", self._changed_view)
 
     async def on_unmount(self) -> None:
         await self._preview.close()
@@ -118,13 +120,16 @@ class LiveScreen(Screen[None]):
         # Behind a dialog, any change redraws the whole screen; once a second is enough there.
         if Ended in changed or (Evidence in changed and self.is_current and not self.is_active):
             self._dashboard.show(self.state)
-        elif self.is_active:
-            self._dashboard.show(self.state, changed)
+        elif self.is_active and (self.app.app_focus or Traces in changed):
+            self._dashboard.show(self.state, changed if self.app.app_focus else {*changed, Evidence})
+        elif self.is_active and changed & {Evidence, Conditions, Recording}:
+            self._dashboard.show_numbers(self.state)
 
     def _changed_view(self) -> None:
         """Lays the panes out, and asks the worker for no more than they show."""
         self._dashboard.lay_out(self.app.size)
         per_s = self._refresh_per_s if self.is_active and self.view.paused is None else min(self._refresh_per_s, 1)
+        per_s = per_s if self.app.app_focus else min(per_s, _UNFOCUSED_PER_S)
         pictures_per_s = PREVIEW_PICTURES_PER_S if self._preview.is_open else per_s if self.view.camera else 0
         if not pictures_per_s:
             self.state.picture = None

@@ -1,5 +1,6 @@
 """A camera, through OpenCV."""
 
+import math
 import sys
 import time
 from collections.abc import Generator
@@ -12,12 +13,12 @@ from engine.sources.camera.clock import CaptureClock
 from engine.sources.camera.device import Device
 from engine.sources.camera.discovery import candidates
 from engine.sources.camera.exposure import ExposureLock
-from engine.sources.camera.mode import READABLE_FORMATS, Mode, set_mode
+from engine.sources.camera.mode import DEFAULT_FPS, READABLE_FORMATS, Mode, set_mode
 from engine.sources.camera.options import CameraOptions
 from engine.sources.feed import Feed
 from engine.vision.opencv import CAMERA_BACKENDS, cv2
 
-PATIENCE_S = 1.0
+PATIENCE_S, BACKLOG_S = 1.0, 0.4
 _ELSE = "Try `pulsetty demo`, which needs none, or `pulsetty doctor`."
 # One read fails on a torn JPEG, on a signal, or on macOS while the camera wakes.
 _FAILED_READS = 3
@@ -81,8 +82,9 @@ def _open(device: Device, options: CameraOptions, notify: Notify) -> Source:
         finally:
             capture.release()
 
-    # The thread empties the driver's queue and only the newest frame waits, so none is ever stale.
-    return Feed(SourceInfo(name, "camera"), connect, PATIENCE_S, backlog=1, lossless=False)
+    # The thread empties the driver's queue, and only the newest frames wait, so none is ever stale.
+    backlog = math.ceil(BACKLOG_S * max(options.fps or 0, DEFAULT_FPS))
+    return Feed(SourceInfo(name, "camera"), connect, PATIENCE_S, backlog, lossless=False)
 
 
 def _why_unopened(device: Device) -> str:

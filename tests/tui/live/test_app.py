@@ -268,3 +268,17 @@ async def test_a_tiny_terminal_and_back_does_no_harm(live):
             await user.pilot.resize_terminal(*size)
             await user.pilot.press(*keys)
         assert user.mean("heart") == pytest.approx(HR_BPM, abs=3) and BRAILLE.search(user.pane("pulse-wave"))
+
+
+async def test_without_the_focus_the_numbers_go_on_and_the_plots_rest(live):
+    async with live() as user:
+        await user.plays_to(6)
+        user.app.app_focus = False
+        await user.pilot.pause()
+        wave = user.pane("pulse-wave")
+        user.clock.now_s = 9.6
+        await user.sees("0:09")
+        assert user.pane("pulse-wave") == wave
+        user.app.app_focus = True
+        await user.plays_to(10)
+        assert user.pane("pulse-wave") != wave

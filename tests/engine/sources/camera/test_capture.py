@@ -11,6 +11,7 @@ from engine.errors import SourceError
 from engine.model.frame import Frame, Outage
 from engine.sources import open_source
 from engine.sources.camera import exposure, linux, macos
+from engine.sources.camera.capture import BACKLOG_S
 from engine.sources.camera.clock import CaptureClock
 from engine.sources.camera.discovery import ask_camera_permission, cameras, next_camera
 from engine.sources.camera.options import CameraOptions
@@ -89,7 +90,7 @@ def test_uncompressed_is_preferred_where_it_keeps_the_rate(plug, options, form, 
     assert not webcam.is_open
 
 
-def test_a_slow_reader_gets_the_newest_frame_in_rgb(plug):
+def test_a_slow_reader_gets_only_the_newest_frames_in_rgb(plug):
     webcam = plug("free")
     webcam.shutter = threading.Semaphore(20)
     asked_for_more, grab = threading.Event(), webcam.grab
@@ -99,7 +100,7 @@ def test_a_slow_reader_gets_the_newest_frame_in_rgb(plug):
         asked_for_more.wait(20)
         frame = next(iter(source))
         webcam.shutter.release(100)
-    assert (frame.t, frame.rgb[0, 0, 0], frame.rgb[5, 5].tolist()) == (0, 20, [140, 100, 60])
+    assert (frame.t, frame.rgb[0, 0, 0], frame.rgb[5, 5].tolist()) == (0, 21 - round(30 * BACKLOG_S), [140, 100, 60])
     assert before_s < frame.captured_s < time.monotonic()
 
 
