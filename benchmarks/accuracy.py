@@ -26,11 +26,15 @@ from training.clip import person_in
 TOLERANCE = TOLERANCE_BPM["hr"]
 
 
-def seconds_of(recording: Recording, preset: str, weights: list[Path]) -> list[tuple[Second, float]]:
-    """Each with its confidence."""
+def leave_out(recording: Recording, weights: list[Path]) -> None:
     if weights:
         (networks.WEIGHTS_PATH,) = [path for path in weights if person_in(recording.path) in np.load(path)["left_out"]]
         networks.weights.cache_clear()
+
+
+def seconds_of(recording: Recording, preset: str, weights: list[Path]) -> list[tuple[Second, float]]:
+    """Each with its confidence."""
+    leave_out(recording, weights)
     truth = truth_of(recording, "hr", print)
     with native_noise_diverted():
         readings = [reading for reading in analyze(recording.path, PRESETS[preset]) if reading.t in truth]

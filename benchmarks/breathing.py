@@ -8,6 +8,7 @@ import os
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import closing
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -61,6 +62,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--data", type=Path, default=Path(__file__).resolve().parents[2] / "shared/data/bidmc")
     parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--rounds", type=int, default=3, help="scenes for each patient and case")
     parser.add_argument("--jobs", type=int, default=2)
     given = parser.parse_args()
     if not given.data.is_dir():
@@ -69,8 +71,10 @@ def main() -> None:
     print("right and wrong: of all, then of", *(path.stem for path in records))
     with ProcessPoolExecutor(given.jobs) as pool:
         for case in CASES:
-            pairs = zip(records, random.permutation(RATES_BPM), strict=True)
-            scored = list(pool.map(seconds_of, [scene_of(case, *pair, random) for pair in pairs]))
+            rates = [rate for _ in range(given.rounds) for rate in random.permutation(RATES_BPM)]
+            scenes = [scene_of(case, *pair, random) for pair in zip(records * given.rounds, rates, strict=True)]
+            by_scene = list(pool.map(seconds_of, scenes))
+            scored = [list(chain(*by_scene[first :: len(records)])) for first in range(len(records))]
             together = [second for seconds in scored for second in seconds]
             print(f"{case}: {summary(together)}", *map(summary, scored), sep=" | ", flush=True)
 

@@ -67,10 +67,10 @@ def main() -> None:
     moment = Playhead(session, Adjustments()).at(len(session.readings) // 2)
     print(f"log: {log.stat().st_size / 1e6:.0f} MB, {len(session.readings)} readings, finished: {session.finished}")
     print(f"opened, with {len(moment.waves.breath.t)} points of a wave, in {time.monotonic() - began_s:.1f} s")
-    truths = [(source.truth(reading.t).rr_bpm, reading) for reading in session.readings]
+    truths = [(source.truth(reading.t).rr_bpm, reading) for reading in session.readings[::10]]
     result = score([Second(true, r.rr_guess_bpm, r.rr_bpm) for true, r in truths if true], TOLERANCE_BPM["rr"])
-    away = [reading for _, reading in truths if not source.scene.person.is_present(reading.t)]
-    print(f"in bed: right {result.right:.1%}, wrong {result.wrong:.1%}")
+    away = [reading for reading in session.readings if not source.scene.person.is_present(reading.t)]
+    print(f"in bed, every tenth second: right {result.right:.1%}, wrong {result.wrong:.1%}")
     print(f"out of bed: a rate in {sum(reading.rr_bpm is not None for reading in away)} of {len(away)} s")
 
 

@@ -21,13 +21,12 @@ _SPAN = round(SPAN_S * RATE_HZ)
 # Bands, in multiples of a rate: one that lets uneven breathing through, and one that keeps a neighbour out.
 _WIDE, _NARROW = (0.5, 3.0), (0.7, 1.6)
 # A swing is a breath from this share of the upper quartile of all swings.
-_SWING_SHARE = 0.3
+_SWING_SHARE = 0.36
 # Small breaths between deep ones show only in a band that reaches this many times the rate. Each lies this many usual
 # lengths from the deep ones. In more than this share of the gaps, they are some other rhythm.
 _SMALL_UP_TO, _SMALL_APART, _SMALL_MOST = 4.0, 0.3, 0.3
 # It swings by the first share of their depth, and stays below their crests by the second.
 _SMALL_SWING, _SMALL_BELOW = 0.16, 0.1
-_BESIDE_CUT_BREATHS = 0.1
 _ODD_LENGTH = math.log(1.4)
 # One breath cannot show how uneven they are, so it counts as this.
 _UNKNOWN_UNEVENNESS = 0.15
@@ -147,10 +146,6 @@ def find_breaths(t: FloatArray, form: Form, band: Band) -> Breaths:
     if not len(whole):
         return breaths
     counted = whole[marks_s[whole] >= t[-1] - SPAN_S]
-    # A crest right beside a stretch that was cut out may be the edge of that movement, so other breaths come first.
-    margin = round(_BESIDE_CUT_BREATHS * usual_s * RATE_HZ)
-    clear = cut.take(crests[counted + 1] + margin, mode="clip") == cut.take(crests[counted] - margin, mode="clip")
-    counted = counted[clear] if clear.sum() >= 2 else counted
     counted = counted if len(counted) >= 2 else whole[-2:]
     counted_s, small_s = lengths_s[counted], _small_breaths(t, form, marks_s, usual_s)
     count = len(counted) + np.isin(marks_s.searchsorted(small_s) - 1, counted).sum()

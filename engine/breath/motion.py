@@ -71,7 +71,9 @@ def _without_bursts(velocity: FloatArray, gesturing: BoolArray | None = None) ->
         came_back = before.min() - usual / 2 < level[end - 1] < before.max() + usual / 2
         goes_back = max(beside[stroke], beside[stroke + 2]) > travel[stroke] / 2
         sighs = (came_back or goes_back) and calm[stroke]
-        bursts[start:end] = not sighs or travel[stroke] > _FAR_AND_BACK * usual
+        if not sighs or travel[stroke] > _FAR_AND_BACK * usual:
+            # Its way back goes with it, although that may be no further than a deep breath.
+            bursts[start : ends[stroke + int(beside[stroke + 2] > usual)]] = True
     bursts &= speed > _FAST * quantile(speed[measured], 0.75)
     return np.where(np.correlate(bursts, _BURST_MARGIN, "same") > 0, np.nan, velocity)
 

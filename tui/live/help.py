@@ -23,7 +23,7 @@ class HelpPane(Pane):
     def __init__(self, keys: Sequence[Binding]) -> None:
         super().__init__()
         self._keys = keys
-        self.styles.width, self.styles.height = _KEYS_COLUMN_CELLS + _TIP_CELLS + 5, len(keys) + 5
+        self.styles.width, self.styles.height = _KEYS_COLUMN_CELLS + _TIP_CELLS + 5, len(keys) + 4
 
     def draw(self, canvas: Canvas) -> None:
         palette = self.palette

@@ -180,7 +180,7 @@ async def test_at_the_end_of_a_file_the_app_says_so_and_stays_up_for_review(live
 async def test_escape_closes_the_help_and_then_quits(live, key):
     async with live() as user:
         await user.pilot.press(key)
-        assert all(text in user.screen() for text in ("Light", "Posture", "medical", "another camera"))
+        assert all(text in user.screen() for text in ("Light", "Posture", "medical", "another camera", "esc closes"))
         assert "…" not in user.screen()
         await user.pilot.press("escape")
         assert "Posture" not in user.screen() and user.app.return_code is None

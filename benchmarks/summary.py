@@ -1,0 +1,44 @@
+"""`analyze --summary` on recordings that have a truth: how often the answer is within 5 bpm of their mean rate.
+
+With --weights, each person is read by the weights that `training.fit --leave-out` fitted without them.
+"""
+
+import argparse
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from pathlib import Path
+from statistics import fmean
+
+from accuracy import TOLERANCE, leave_out
+
+from engine import summarize
+from engine.evaluation.datasets import Recording, find_recordings, truth_of
+from engine.native_log import native_noise_diverted
+
+
+def error_of(recording: Recording, weights: list[Path]) -> float | None:
+    leave_out(recording, weights)
+    with native_noise_diverted():
+        rate_bpm = summarize(recording.path).hr_bpm
+    return rate_bpm and abs(rate_bpm - fmean(truth_of(recording, "hr", print).values()))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folders", nargs="+", type=Path)
+    parser.add_argument("--weights", nargs="+", type=Path, default=[])
+    args = parser.parse_args()
+    with ProcessPoolExecutor() as pool:
+        for folder in args.folders:
+            errors = list(pool.map(partial(error_of, weights=args.weights), find_recordings(folder)))
+            answered = [error for error in errors if error is not None]
+            right = sum(error <= TOLERANCE for error in answered)
+            print(
+                f"{folder.name}: of {len(errors)}, {right} right and {len(answered) - right} wrong; "
+                f"furthest off {max(answered, default=0):.1f} bpm",
+                flush=True,
+            )
+
+
+if __name__ == "__main__":
+    main()
