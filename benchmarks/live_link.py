@@ -75,7 +75,10 @@ def main() -> None:
             for view, key in VIEWS.items():
                 terminal.press(key)
                 print_traffic(terminal, view)
-            terminal.press("c1")
+            terminal.press("c1g")
+            terminal.read(8)
+            print_traffic(terminal, "guided breathing")
+            terminal.press("g")
             terminal.read(1)
             print_key_delays(terminal)
             print_stall(terminal, folder)

@@ -11,7 +11,7 @@ from statistics import fmean
 
 from accuracy import TOLERANCE, leave_out
 
-from engine import summarize
+from engine import Settings, summarize
 from engine.evaluation.datasets import Recording, find_recordings, truth_of
 from engine.native_log import native_noise_diverted
 
@@ -19,7 +19,7 @@ from engine.native_log import native_noise_diverted
 def error_of(recording: Recording, weights: list[Path]) -> float | None:
     leave_out(recording, weights)
     with native_noise_diverted():
-        rate_bpm = summarize(recording.path).hr_bpm
+        rate_bpm = summarize(recording.path, Settings()).hr_bpm
     return rate_bpm and abs(rate_bpm - fmean(truth_of(recording, "hr", print).values()))
 
 

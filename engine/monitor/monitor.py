@@ -19,7 +19,7 @@ from engine.pulse.heart import Heart, candidates, present_wave, read_heart
 from engine.settings import Settings
 
 _SPAN_S = 60.0
-LIKELY_BREATHING = 0.5
+_LIKELY_BREATHING = 0.5
 _BREATH_LEAP_BPM = 3.0
 
 
@@ -156,7 +156,7 @@ class Monitor:
             heart = read_heart(series, now_s, settings.stages, earlier, _breathes(own, breathed_s))
         pulse = heart.wave if heart.status == "ok" else Wave()
         breathing = estimate_breathing(own, now_s, pulse, settings.breath, settings.breath_estimator)
-        if breathing.confidence > LIKELY_BREATHING and not settings.needs_nobody:
+        if breathing.confidence > _LIKELY_BREATHING and not settings.needs_nobody:
             breathed_s = now_s
         status: BreathStatus = breathing.status
         if heart.status == "source_lost":

@@ -6,11 +6,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from engine.model.arrays import FloatArray
-from engine.model.gate import BREATH_GATE
 from engine.model.reading import Reading
 from engine.model.sample import Sample, Series
 from engine.model.summary import Summary
-from engine.monitor.monitor import LIKELY_BREATHING
 from engine.pulse.auto.hindsight import rates_in_hindsight
 from engine.pulse.classic.regions import ROIS
 from engine.pulse.pipeline import SPAN_S
@@ -23,7 +21,9 @@ _BREATH_WINDOW_S = 30
 _SHORTEST_STRETCH_S = 8.0
 # A mean speaks for the recording if it rests on this share of the time for which somebody was in view, or on so long.
 _LEAST_SHARE, _ENOUGH_S = 0.5, 30
-_NOBODY, _WAITING = ("no_face", "source_lost"), ("warming_up", "weak_signal")
+# Hindsight is for somebody who had a breathing or a heart rate for so many seconds.
+_ALIVE_S = 5
+_NOBODY = ("no_face", "source_lost")
 
 
 class Overview:
@@ -53,8 +53,6 @@ class Overview:
         heart = self._by_second([reading.hr_bpm for reading in readings], self._settings.window_s)
         heart = np.where(np.isnan(heart), [self._in_hindsight.get(reading.t, np.nan) for reading in readings], heart)
         breath_bpm = [reading.rr_bpm for reading in readings]
-        if readings and BREATH_GATE.passes(readings[-1].rr_confidence, False) and readings[-1].rr_status in _WAITING:
-            breath_bpm[-1] = readings[-1].rr_guess_bpm  # It waited for a second reading, which the end cut off.
         hr_bpm, hr_min_bpm, hr_max_bpm, hr_share, reason = self._overall(heart, HEART)
         rr_bpm, rr_min_bpm, rr_max_bpm, rr_share, rr_reason = self._overall(
             self._by_second(breath_bpm, _BREATH_WINDOW_S), BREATHING
@@ -71,13 +69,13 @@ class Overview:
         series = Series(*map(np.array, zip(*((one.t, one.flags, one.values) for one in taken), strict=True)))
         for stretch, regions in _stretches(series, ROIS[self._settings.roi]):
             own = [reading for reading in self._readings if stretch.t[0] + 0.5 < reading.t <= stretch.t[-1] + 0.5]
-            if any(map(self._shows_life, own)):
+            if sum(map(self._shows_life, own)) >= _ALIVE_S:
                 ends_s = [reading.t for reading in own]
                 if (rates_bpm := rates_in_hindsight(traces_of(stretch, regions), np.array(ends_s) - 0.5)) is not None:
                     self._in_hindsight |= zip(ends_s, rates_bpm.tolist(), strict=True)
 
     def _shows_life(self, reading: Reading) -> bool:
-        breathes = reading.rr_confidence > LIKELY_BREATHING and not self._settings.needs_nobody
+        breathes = reading.rr_bpm is not None and not self._settings.needs_nobody
         return breathes or reading.hr_bpm is not None
 
     def _by_second(self, rates_bpm: list[float | None], window_s: int) -> FloatArray:
