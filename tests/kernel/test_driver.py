@@ -39,10 +39,9 @@ def seen(tmp_path_factory):
 @pytest.mark.parametrize("case", ["0 BGR3", "0 RGB3", "0 YUYV", "0 NV12", "0 GREY", "1 BGR3", "1 YUYV", "1 NV12"])
 def test_each_pixel_format_gives_the_right_size_and_colours(seen, case):
     shape, bars = seen("formats")[case]
-    expected = BARS @ [[0.299], [0.587], [0.114]] if "GREY" in case else BARS
+    expected = BARS @ [[0.2126], [0.7152], [0.0722]] if "GREY" in case else BARS
     assert shape == [180, 320, 3]
-    # Grey is luma, which stands between 16 and 235.
-    assert np.abs(np.array(bars) - expected).max() <= (21 if "GREY" in case else 4)
+    assert np.abs(np.array(bars) - expected).max() <= 4
 
 
 def test_a_format_that_cannot_be_read_is_refused_by_name(seen):
