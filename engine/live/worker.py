@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 
 _MAX_QUEUED_ORDERS = 100
 _OPENING_PATIENCE_S = 2.0
-_RUN_S, _RUN_ENDS_S = 1 / 6, 0.04
+_RUN_S, _RUN_ENDS_S = 1 / 6, 0.07
 # A fast camera's frames are thinned, so the first one after the last second may bring no reading.
 _PAST_THE_END_S = 0.1
 
