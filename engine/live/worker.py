@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 
 _MAX_QUEUED_ORDERS = 100
 _OPENING_PATIENCE_S = 2.0
-_RUN_S, _RUN_ENDS_S = 1 / 6, 0.07
+_RUNS_PER_S, _EXACTLY = 6, 1e-6
 # A fast camera's frames are thinned, so the first one after the last second may bring no reading.
 _PAST_THE_END_S = 0.1
 
@@ -66,6 +66,7 @@ class Worker:
         self._orders: deque[Callable[[LiveSession], None]] = deque(maxlen=_MAX_QUEUED_ORDERS)
         self._called, self._stopping = threading.Event(), threading.Event()
         self._has_source = False
+        self._latest_run = -1.0
         self._classic: ClassicLoader
         self._thread = threading.Thread(target=self._run, name="worker", daemon=True)
 
@@ -176,15 +177,18 @@ class Worker:
         session.finish()
 
     def _turn_s(self, item: Frame | Outage, due_s: float | None, is_camera: bool) -> float:
-        """When to measure an item. Several frames in a row cost a quarter less than each by itself, on cold caches.
+        """When to measure an item. Several frames in a row cost less than each by itself, on cold caches.
 
-        A run ends just after a reading or a drawing falls due, so that neither waits.
+        The frame that ends a run may bring a reading or a drawing, so it never waits.
         """
         arrived_s = item.captured_s if is_camera and isinstance(item, Frame) else due_s
         if arrived_s is None:
             return -math.inf
-        wants_more = max(self._wanted.traces_per_s, self._wanted.pictures_per_s) > 1 / _RUN_S / 2
-        return arrived_s if wants_more or item.t < _RUN_S else arrived_s + (_RUN_ENDS_S - item.t) % _RUN_S
+        before, self._latest_run = self._latest_run, item.t * _RUNS_PER_S
+        wants_more = max(self._wanted.traces_per_s, self._wanted.pictures_per_s) > _RUNS_PER_S / 2
+        if wants_more or (before - _EXACTLY) // 1 < (self._latest_run + _EXACTLY) // 1:
+            return arrived_s
+        return arrived_s + -self._latest_run % 1 / _RUNS_PER_S - _EXACTLY
 
     def _serve(self, session: "LiveSession | CrowdSession", until_s: float | None) -> bool:
         """Carries out what is asked for until a time on the clock. False if it was told to stop."""
