@@ -52,7 +52,7 @@ def test_hindsight_answers_for_somebody_who_breathes_where_no_second_was_sure():
 
     summary = summary_of(without(hr_bpm=None, status="weak_signal"))
     assert (summary.hr_bpm, summary.rr_bpm) == pytest.approx((77, 18), abs=1.5)
-    assert summary_of(without(hr_bpm=None, status="weak_signal", rr_confidence=0.0)).hr_bpm is None
+    assert summary_of(without(hr_bpm=None, status="weak_signal", rr_bpm=None)).hr_bpm is None
 
 
 def test_noise_gets_no_answer_but_a_reason(tmp_path):

@@ -37,7 +37,7 @@ def test_every_tracker_and_pose_find_every_face(face, skin_tone):
     for tracker in TRACKERS:
         sample = samples_of(scene, Settings(tracker=tracker))[-1]
         assert (sample["head_x"], sample["head_y"]) == pytest.approx((160, 86), abs=12), tracker
-    left, right = find_shoulders(next(iter(SimulatedSource(scene))).rgb)
+    left, right = find_shoulders(np.array([126.0, 46, 194, 126]), next(iter(SimulatedSource(scene))).rgb)
     assert left[0] < 110 < 210 < right[0]
 
 
