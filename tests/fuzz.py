@@ -3,7 +3,8 @@
     pip install atheris
     python -m tests.fuzz log|table|config|box|address [FOLDER]
 
-A parser may refuse, with an error of pulsetty's own. Anything else is a finding, and its input is left in FOLDER with the corpus.
+A parser may refuse, with an error of pulsetty's own. Anything else is a finding, and
+its input is left in FOLDER with the corpus.
 """
 
 import json
