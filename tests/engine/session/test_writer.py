@@ -21,6 +21,7 @@ from engine.session.records import Note, SettingsChange, SourceChange
 from engine.session.writer import SessionWriter, log_in_background
 from engine.settings import Settings
 from tests.logs import CAMERA, HOSTILE, bits, noise, opened, reading, samples_in
+from tests.playback import until
 
 
 class Disk:
@@ -158,6 +159,7 @@ from engine.model.sample import Sample
 from engine.session.writer import log_in_background
 from engine.settings import Settings
 from tests.logs import CAMERA
+from tests.playback import until
 
 with log_in_background(Path(sys.argv[1]), CAMERA, Settings(), print) as log:
     start = time.monotonic()
@@ -180,3 +182,12 @@ def test_killed_process_loses_at_most_its_last_second(sessions_folder, seed):
     session = Session(next(sessions_folder.iterdir()), print)
     assert not session.finished
     assert samples_in(session)[-1].t >= added_s - 1
+
+
+async def test_an_open_log_is_synced_off_the_callers_thread(sessions_folder, monkeypatch):
+    synced = []
+    monkeypatch.setattr(writer, "SYNC_EVERY_S", writer.FLUSH_EVERY_S)
+    monkeypatch.setattr(os, "fsync", lambda fd: synced.append((os.fstat(fd), threading.current_thread())))
+    async with SessionWriter(sessions_folder, CAMERA, Settings(), pytest.fail) as log:
+        await until(lambda: any(status.st_ino == log.path.stat().st_ino for status, _ in synced))
+    assert threading.current_thread() not in [thread for _, thread in synced]
