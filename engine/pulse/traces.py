@@ -19,6 +19,8 @@ _LEAST_GREEN, _CEILING = 0.2, 250
 # most that any just before it did, or by next to nothing.
 _REPEAT_SHARE, _REPEAT_S, _REPEAT_CHANGE = 0.4, 0.4, 0.02
 _MANY_REPEATS = 0.45
+# Where nearly all are repeats, a few refinements that pass for new pictures would let an alias through.
+_MOSTLY_REPEATS, _REFINED_SHARE = 0.78, 0.65
 _WALL = slice(INDEX["wall_r"], INDEX["wall_b"] + 1)
 _HEAD = slice(INDEX["head_x"], INDEX["head_roll"] + 1)
 
@@ -123,6 +125,8 @@ def _pictures_per_s(recent: Series, colour_columns: list[int]) -> float:
     reach = max(round(_REPEAT_S * frames_per_s), 1)
     largest = sliding_window_view(np.concatenate([np.zeros(reach), np.nan_to_num(change[:-1])]), reach).max(axis=1)
     repeats = float(np.mean(change <= np.maximum(share * largest, least)))
+    if share == _REPEAT_SHARE and _MOSTLY_REPEATS < repeats < 1:
+        repeats = float(np.mean(change <= np.maximum(_REFINED_SHARE * largest, least)))
     # A codec's key frame also dwarfs the frames after it, but only a few. Nothing new at all is a photograph.
     return frames_per_s * (1 - repeats) if _MANY_REPEATS < repeats < 1 else frames_per_s
 

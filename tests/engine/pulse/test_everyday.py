@@ -60,7 +60,9 @@ def test_a_real_masked_face_is_read(shared_data, cover):
 def write_repeated(path, hr_bpm, pictures_per_s, quality):
     source = SimulatedSource(replace(SCENE, person=replace(SCENE.person, hr_bpm=hr_bpm), fps=pictures_per_s))
     with av.open(path, "w") as container:
-        stream = container.add_stream("libx264", 30, {"crf": str(quality), "preset": "veryfast"})
+        # With its assembly and threads, x264 writes another file each time.
+        options = {"crf": str(quality), "preset": "veryfast", "x264-params": "asm=0:threads=1:mbtree=0"}
+        stream = container.add_stream("libx264", 30, options)
         stream.width, stream.height, written = SCENE.width, SCENE.height, 0
         for frame in source:
             while written < 30 * (frame.t + 1 / pictures_per_s) - 0.01:
