@@ -26,7 +26,7 @@ def probed_app(report: Path, arguments: list[str]) -> None:
 
     def measure_noting(session, item, due_s):
         waits.append((item.t, time.monotonic() - due_s, time.process_time()))
-        measure(session, item, due_s)
+        return measure(session, item, due_s)
 
     def take_noting(state, event, now_s):
         if isinstance(event, Traces) and event.arrived_s is not None:

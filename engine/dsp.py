@@ -1,5 +1,6 @@
 """Operations on evenly sampled signals, along the last axis. NumPy only: SciPy takes over a second to import."""
 
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -8,15 +9,20 @@ from numpy.typing import NDArray
 from engine.model.arrays import ComplexArray, FloatArray
 
 
+@lru_cache(maxsize=64)
+def _shares(count: int, half: int, kind: np.dtype[Any]) -> FloatArray:
+    index = np.arange(count)
+    return np.asarray(1 / (np.minimum(index + half + 1, count) - np.maximum(index - half, 0)), kind)
+
+
 def moving_mean(signal: NDArray[Any], length: float) -> NDArray[Any]:
     """Centred mean over about `length` samples; near an end, over those that exist."""
     count, half = signal.shape[-1], int(length) // 2
     sums = np.zeros((*signal.shape[:-1], count + 2 * half + 1), signal.dtype)
-    np.cumsum(signal, axis=-1, out=sums[..., half + 1 : half + 1 + count])
+    signal.cumsum(axis=-1, out=sums[..., half + 1 : half + 1 + count])
     sums[..., half + 1 + count :] = sums[..., half + count : half + count + 1]
-    index = np.arange(count)
-    share = 1 / (np.minimum(index + half + 1, count) - np.maximum(index - half, 0))
-    means: NDArray[Any] = (sums[..., 2 * half + 1 :] - sums[..., :count]) * share.astype(signal.real.dtype)
+    means: NDArray[Any] = sums[..., 2 * half + 1 :] - sums[..., :count]
+    means *= _shares(count, half, signal.real.dtype)
     return means
 
 

@@ -1,5 +1,7 @@
 """Spectra and filters for velocities on Motion's grid, a minute long at most."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from engine.breath.motion import RATE_HZ, known
@@ -13,13 +15,20 @@ RATE_LIMITS_BPM = (4.3, 47.5)
 _FFT_SIZE = 1024
 _RATES_BPM = np.fft.rfftfreq(_FFT_SIZE, 1 / RATE_HZ) * 60
 _SEARCHED = slice(*np.searchsorted(_RATES_BPM, (RATE_LIMITS_BPM[0] - 1, RATE_LIMITS_BPM[1] + 5)))
+_TILT = 1 / np.sqrt(_RATES_BPM[_SEARCHED])
+_FOURTH_POWERS, _SIXTH_POWERS = _RATES_BPM**4, _RATES_BPM**6
+
+
+@lru_cache(maxsize=8)
+def _taper(count: int) -> FloatArray:
+    return np.asarray(np.sqrt(np.hanning(count)))
 
 
 def spectrum(velocity: FloatArray) -> ComplexArray:
     """Over the breathing range. Position's would favour drift and velocity's harmonics; this one lies halfway."""
     velocity = known(velocity)
-    tapered = (velocity - velocity.mean()) * np.sqrt(np.hanning(len(velocity)))
-    return np.asarray(np.fft.rfft(tapered, _FFT_SIZE)[_SEARCHED] / np.sqrt(_RATES_BPM[_SEARCHED]))
+    tapered = (velocity - velocity.sum() / len(velocity)) * _taper(len(velocity))
+    return np.asarray(np.fft.rfft(tapered, _FFT_SIZE)[_SEARCHED] * _TILT)
 
 
 def strong_rates_bpm(velocity: FloatArray) -> list[float]:
@@ -33,12 +42,11 @@ def strong_rates_bpm(velocity: FloatArray) -> list[float]:
 
 def band_passed(velocity: FloatArray, band: Band) -> FloatArray:
     """With a Butterworth filter's gain and no delay, running on past the end. The body rests where it is unknown."""
-    low, high = np.square(_RATES_BPM / band[0]), np.square(_RATES_BPM / band[1])
-    gain = low * low / (1 + low * low) / (1 + high * high * high)
+    gain = _FOURTH_POWERS / ((band[0] ** 4 + _FOURTH_POWERS) * (1 + _SIXTH_POWERS / band[1] ** 6))
     return np.fft.irfft(np.fft.rfft(known(velocity), _FFT_SIZE) * gain)
 
 
 def wave_of(velocity: FloatArray, band: Band) -> FloatArray:
     """The position within a band."""
-    wave = np.cumsum(band_passed(velocity, band))
-    return np.asarray((wave - wave.mean())[: len(velocity)])
+    wave = band_passed(velocity, band).cumsum()
+    return np.asarray(wave[: len(velocity)] - wave.sum() / len(wave))

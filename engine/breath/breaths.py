@@ -98,6 +98,8 @@ def _small_breaths(t: FloatArray, form: Form, marks_s: FloatArray, usual_s: floa
     found_s = t[0] + _crests(wave, max(form.smallest, _SMALL_SWING * deep)) / RATE_HZ
     found_s = found_s[(found_s > marks_s[0]) & (found_s < marks_s[-1])]
     small_s = found_s[np.abs(found_s[:, None] - marks_s).min(axis=1) > _SMALL_APART * usual_s]
+    if not len(small_s):
+        return np.empty(0)
     level, after = np.cumsum(smoothed(form.velocity)), marks_s.searchsorted(small_s)
     crests = np.interp(marks_s, t, level)
     small_s = small_s[(crests[after - 1] + crests[after]) / 2 - np.interp(small_s, t, level) > _SMALL_BELOW * deep]
@@ -148,13 +150,14 @@ def find_breaths(t: FloatArray, form: Form, band: Band) -> Breaths:
     counted = whole[marks_s[whole] >= t[-1] - SPAN_S]
     counted = counted if len(counted) >= 2 else whole[-2:]
     counted_s, small_s = lengths_s[counted], _small_breaths(t, form, marks_s, usual_s)
-    count = len(counted) + np.isin(marks_s.searchsorted(small_s) - 1, counted).sum()
-    breaths = replace(breaths, rate_bpm=float(60 * count / counted_s.sum()), marks_s=np.union1d(marks_s, small_s))
+    small_in = np.bincount(marks_s.searchsorted(small_s), minlength=len(marks_s) + 1)  # By the mark that ends its gap.
+    rate_bpm = float(60 * (len(counted) + small_in[counted + 1].sum()) / counted_s.sum())
+    breaths = replace(breaths, rate_bpm=rate_bpm, marks_s=np.sort(np.append(marks_s, small_s)))
     if t[-1] - marks_s[whole[-1] + 1] > max(_STALE_S, _STALE_BREATHS * usual_s):
         return breaths
     start_s = max(t[-1] - max(SPAN_S, _COMPARED_BREATHS * usual_s), marks_s[first] - usual_s)
     # A gap with a small breath in it is rightly unlike its neighbours.
-    plain = np.where(np.isin(marks_s.searchsorted(t), marks_s.searchsorted(small_s)), np.nan, form.velocity)
+    plain = np.where(small_in[marks_s.searchsorted(t)], np.nan, form.velocity)
     likeness, compared = _likeness(t, plain, marks_s[first:], start_s)
     unevenness = math.sqrt(np.log(counted_s).var() + _UNKNOWN_UNEVENNESS**2 / len(counted_s))
     return replace(breaths, likeness=likeness, compared=compared, unevenness=unevenness)

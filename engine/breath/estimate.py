@@ -26,7 +26,7 @@ _RESTLESS_SHARE = 0.15
 class Breathing:
     """`guess_bpm` is the mean rate of the last 30 s, and `confidence` the chance that it is within 2 a minute.
 
-    `status` is ok if nothing but the confidence stands in the way. The fields after `warm_up` are for `breath_wave`.
+    `status` is ok if nothing but the confidence stands in the way. The fields after `warm_up` are for drawing.
     """
 
     guess_bpm: float | None = None
@@ -38,6 +38,7 @@ class Breathing:
     band: Band = (5.0, 45.0)
     marks_s: FloatArray = field(default_factory=lambda: np.empty(0))
     pulse: Wave = field(default_factory=Wave)
+    wave: Wave = field(default_factory=Wave)
 
 
 @dataclass(frozen=True, eq=False)
@@ -148,6 +149,7 @@ def estimate_breathing(series: Series, now_s: float, pulse: Wave, signal: str, e
         band=opinion.breaths.band,
         marks_s=opinion.breaths.marks_s,
         pulse=pulse,
+        wave=_drawn(motion.t, opinion.form.velocity, opinion.breaths.band, opinion.breaths.marks_s),
     )
 
 
@@ -163,8 +165,10 @@ def breath_wave(series: Series, pulse: Wave, breathing: Breathing) -> Wave:
     if not forms:
         return Wave()
     velocity = next((form for form in forms if form.name == breathing.form), forms[-1]).velocity
+    return _drawn(motion.t, velocity, breathing.band, breathing.marks_s)
+
+
+def _drawn(t: FloatArray, velocity: FloatArray, band: Band, marks_s: FloatArray) -> Wave:
     shown = slice(max(int(np.isnan(velocity).argmin()), len(velocity) - round(_WAVE_S * RATE_HZ)), None)
-    t, raw = motion.t[shown], np.cumsum(known(velocity))[shown]
-    return Wave(
-        t, raw - raw.mean(), wave_of(velocity, breathing.band)[shown], breathing.marks_s[breathing.marks_s >= t[0]]
-    )
+    t, raw = t[shown], np.cumsum(known(velocity))[shown]
+    return Wave(t, raw - raw.mean(), wave_of(velocity, band)[shown], marks_s[marks_s >= t[0]])

@@ -36,7 +36,7 @@ class CrowdSession:
     def next_item(self) -> Frame | Outage | None:
         return next(self._items, None)
 
-    def measure(self, item: Frame | Outage, due_s: float | None) -> None:
+    def measure(self, item: Frame | Outage, due_s: float | None) -> bool:
         conditions = Conditions(self._info, outage=item.reason if isinstance(item, Outage) else None)
         if conditions != self._conditions:
             self._conditions = conditions
@@ -47,6 +47,7 @@ class CrowdSession:
             self._logs_said += 1
             if log.path is not None:
                 self._notify(f"Logging face {who} to {log.path}")
+        return samples is not None
 
     def finish(self) -> None:
         self._give(self._subjects.finish())

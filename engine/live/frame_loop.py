@@ -63,18 +63,19 @@ class LiveSession:
         item = next(self._items, None)
         return replace(item, t=item.t + self._source_began_t) if item and self._source_began_t else item
 
-    def measure(self, item: Frame | Outage, due_s: float | None) -> None:
-        """`due_s` is when a played frame was due, on the worker's clock."""
+    def measure(self, item: Frame | Outage, due_s: float | None) -> bool:
+        """`due_s` is when a played frame was due, on the worker's clock. False if the frame is skipped."""
         self._report(item.reason if isinstance(item, Outage) else None)
         self._sampler.configure(self._monitor.settings)
         sample = self._sampler.measure(item)
         self._t, self._measured_s = item.t, time.monotonic()
         if sample is None:
-            return
+            return False
         readings = self._monitor.push(sample)
         self._give(readings)
         self._record(sample)
         self._views.after(item, due_s, has_read=bool(readings))
+        return True
 
     def finish(self) -> None:
         """The recording is over."""

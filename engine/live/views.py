@@ -1,12 +1,14 @@
 """What a screen shows besides the readings. None of it is computed unless it is wanted."""
 
 import copy
+import math
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from engine.live.events import Comparison, Evidence, Mailbox, Picture, Traces
 from engine.model.frame import Frame, Outage
+from engine.model.sample import TIME_DECIMALS
 
 if TYPE_CHECKING:
     from engine.monitor.monitor import Monitor
@@ -24,6 +26,11 @@ class Wanted:
     traces_per_s: float = 0
     pictures_per_s: float = 0
     comparison: bool = False
+
+
+def ticks(t: float, per_s: float) -> int:
+    """How many drawings are due by a time. They fall on the readings, whose work they share."""
+    return math.floor(round(t, TIME_DECIMALS) * per_s + 1e-3)
 
 
 class Views:
@@ -54,8 +61,7 @@ class Views:
         self._frame = item if isinstance(item, Frame) else None
 
         def is_due(per_s: float) -> bool:
-            # Half a step out of time with the readings, so that no one frame has to carry both.
-            return per_s > 0 and (before is None or round(item.t * per_s) > round(before * per_s))
+            return per_s > 0 and (before is None or ticks(item.t, per_s) > ticks(before, per_s))
 
         if self._wanted.evidence and has_read:
             self._send_evidence()

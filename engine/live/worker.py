@@ -14,8 +14,9 @@ from typing import TYPE_CHECKING, cast
 from engine.errors import PulsettyError
 from engine.live.classic_loader import ClassicLoader
 from engine.live.events import Ended, Failed, Mailbox, Notice
+from engine.live.runs import Runs
 from engine.live.views import Wanted
-from engine.model.frame import Frame, Outage
+from engine.model.frame import Frame
 from engine.model.pace import Pace
 from engine.native_log import native_log_path
 from engine.settings import Faces, Settings
@@ -29,7 +30,6 @@ if TYPE_CHECKING:
 
 _MAX_QUEUED_ORDERS = 100
 _OPENING_PATIENCE_S = 2.0
-_RUNS_PER_S, _EXACTLY = 6, 1e-6
 # A fast camera's frames are thinned, so the first one after the last second may bring no reading.
 _PAST_THE_END_S = 0.1
 
@@ -66,7 +66,6 @@ class Worker:
         self._orders: deque[Callable[[LiveSession], None]] = deque(maxlen=_MAX_QUEUED_ORDERS)
         self._called, self._stopping = threading.Event(), threading.Event()
         self._has_source = False
-        self._latest_run = -1.0
         self._classic: ClassicLoader
         self._thread = threading.Thread(target=self._run, name="worker", daemon=True)
 
@@ -161,13 +160,17 @@ class Worker:
         self, session: "LiveSession | CrowdSession", record: Callable[[Frame], None] | None, is_camera: bool
     ) -> None:
         began_s: float | None = None
+        runs = Runs()
         while (item := session.next_item()) is not None:
             due_s = None
             if not session.sets_own_pace:
                 due_s = self.clock() if began_s is None else began_s + item.t
-            if not self._serve(session, until_s=self._turn_s(item, due_s, is_camera)):
+            arrived_s = item.captured_s if is_camera and isinstance(item, Frame) else due_s
+            turn_s = -math.inf if arrived_s is None else arrived_s + runs.wait_s(item.t, self._wanted)
+            if not self._serve(session, until_s=turn_s):
                 return
-            session.measure(item, due_s)
+            if session.measure(item, due_s):
+                runs.sampled(item.t)
             if record is not None and isinstance(item, Frame):
                 record(item)
             if item.t >= self.plan.duration_s + _PAST_THE_END_S:
@@ -175,20 +178,6 @@ class Worker:
             if began_s is None:  # The first frame takes long, as it finds the face and the shoulders.
                 began_s = self.clock() - item.t
         session.finish()
-
-    def _turn_s(self, item: Frame | Outage, due_s: float | None, is_camera: bool) -> float:
-        """When to measure an item. Several frames in a row cost less than each by itself, on cold caches.
-
-        The frame that ends a run may bring a reading or a drawing, so it never waits.
-        """
-        arrived_s = item.captured_s if is_camera and isinstance(item, Frame) else due_s
-        if arrived_s is None:
-            return -math.inf
-        before, self._latest_run = self._latest_run, item.t * _RUNS_PER_S
-        wants_more = max(self._wanted.traces_per_s, self._wanted.pictures_per_s) > _RUNS_PER_S / 2
-        if wants_more or (before - _EXACTLY) // 1 < (self._latest_run + _EXACTLY) // 1:
-            return arrived_s
-        return arrived_s + -self._latest_run % 1 / _RUNS_PER_S - _EXACTLY
 
     def _serve(self, session: "LiveSession | CrowdSession", until_s: float | None) -> bool:
         """Carries out what is asked for until a time on the clock. False if it was told to stop."""

@@ -5,20 +5,36 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, Protocol
 
-from engine.model.arrays import Image
+from engine.model.arrays import FloatArray, Image
+
+
+@dataclass(frozen=True, eq=False)
+class Planes:
+    """An upright picture as a decoder holds it, in 8 bits. `to_rgb` (3, 4) takes Y, U, V and 1 to red, green and blue.
+
+    `colour_step` is how many pixels share their U and V, across and down. `black` is a level of Y.
+    """
+
+    y: Image
+    u: Image
+    v: Image
+    colour_step: tuple[int, int]
+    to_rgb: FloatArray
+    black: float
 
 
 @dataclass(frozen=True)
 class Frame:
     """One picture, `t` seconds after the source's first. Times strictly increase.
 
-    Pixels are made on first use, so a frame that vision skips costs no colour conversion.
+    Pixels are made on first use, so a frame that vision skips, or reads by its `planes`, costs no conversion.
     `captured_s` is `time.monotonic()` at capture, where the source knows it.
     """
 
     t: float
     render: Callable[[], Image]
     captured_s: float | None = None
+    planes: Planes | None = None
 
     @cached_property
     def rgb(self) -> Image:

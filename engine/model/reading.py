@@ -63,7 +63,7 @@ class Wave:
 
 @dataclass(frozen=True, eq=False)
 class Waves:
-    """The last 15 s of the pulse and 45 s of breathing, or as much as there is, up to the newest sample."""
+    """The last 15 s or more of the pulse and 45 s of breathing, or as much as there is."""
 
     pulse: Wave
     breath: Wave

@@ -21,6 +21,8 @@ from engine.settings import Settings
 _SPAN_S = 60.0
 _LIKELY_BREATHING = 0.5
 _BREATH_LEAP_BPM = 3.0
+# A breath is slow: in this time its wave moves on by less than a cell of the screen.
+_SAME_BREATH_WAVE_S = 0.45
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +68,7 @@ class Monitor:
         self._newest_s = -math.inf
         self._latest: _Vitals | None = None
         self._provisional: _Vitals | None = None
+        self._breath: tuple[_Vitals, Wave] | None = None
 
     @property
     def settings(self) -> Settings:
@@ -109,11 +112,15 @@ class Monitor:
         return Detail(reading, heart.spectrum, heart.quality, heart.warm_up, vitals.breathing.warm_up, heart.beats_s)
 
     def waves(self) -> Waves:
-        """Both waves up to the newest sample."""
+        """Both waves, up to about the newest sample."""
         vitals, series = self._on_display(), self._series(self._newest_s)
         pulse = present_wave(series, self._newest_s, self._settings.stages, vitals.heart)
-        trusted = pulse if vitals.heart.status == "ok" else Wave()
-        return Waves(pulse, breath_wave(self._of_this_person(series), trusted, vitals.breathing))
+        breath = self._breath[1] if self._breath and self._breath[0] is vitals else vitals.breathing.wave
+        if not len(breath.t) or self._newest_s - breath.t[-1] > _SAME_BREATH_WAVE_S:
+            trusted = pulse if vitals.heart.status == "ok" else Wave()
+            breath = breath_wave(self._of_this_person(series), trusted, vitals.breathing)
+            self._breath = (vitals, breath)
+        return Waves(pulse, breath)
 
     def compare(self) -> list[Candidate]:
         """What every method finds in every region now. Takes as long as some 20 readings."""

@@ -32,6 +32,8 @@ from engine.pulse.traces import LONGEST_GAP_S, Traces, present_stretch, traces_o
 _FIRST_READING_S = 4.5
 _WARM_S = 8.0
 _WAVE_S = 15.0
+# A reading's own wave is drawn while it lacks no more than a frame.
+_SAME_WAVE_S = 0.09
 # Skin that has been missing for longer shows no rate, although its past is kept a little longer still.
 _BLINK_S = 0.25
 # A rate that is further than this from the one shown a second ago has to earn its place afresh.
@@ -123,6 +125,8 @@ def read_heart(series: Series, now_s: float, stages: Stages, before: Heart, brea
 
 def present_wave(series: Series, now_s: float, stages: Stages, latest: Heart) -> Wave:
     """The pulse up to the newest sample, along the ridge of the latest reading."""
+    if len(latest.wave.t) and now_s - latest.wave.t[-1] < _SAME_WAVE_S:
+        return latest.wave
     _, traces = _in_view(series.since(now_s - _WAVE_S), now_s, stages.roi)
     if traces is None or traces.duration_s < SHORTEST_S or latest.ridge is None:
         return Wave()

@@ -21,8 +21,8 @@ _REPEAT_SHARE, _REPEAT_S, _REPEAT_CHANGE = 0.4, 0.4, 0.02
 _MANY_REPEATS = 0.45
 # Where nearly all are repeats, a few refinements that pass for new pictures would let an alias through.
 _MOSTLY_REPEATS, _REFINED_SHARE = 0.78, 0.65
-_WALL = slice(INDEX["wall_r"], INDEX["wall_b"] + 1)
-_HEAD = slice(INDEX["head_x"], INDEX["head_roll"] + 1)
+_WALL = range(INDEX["wall_r"], INDEX["wall_b"] + 1)
+_HEAD = range(INDEX["head_x"], INDEX["head_roll"] + 1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,8 +57,7 @@ class Traces:
 
 
 def _seen(series: Series, region: str) -> BoolArray:
-    first = INDEX[f"{region}_r"]
-    return np.asarray((series.values[:, first : first + 3] >= 0).all(axis=1))
+    return np.minimum(np.minimum(series[f"{region}_r"], series[f"{region}_g"]), series[f"{region}_b"]) >= 0
 
 
 def present_stretch(series: Series, regions: tuple[str, ...], now_s: float) -> tuple[Series, tuple[str, ...]]:
@@ -75,23 +74,23 @@ def present_stretch(series: Series, regions: tuple[str, ...], now_s: float) -> t
         rows = rows[np.flatnonzero(breaks)[-1] :]
     else:
         rows = rows[:0]
-    stretch = Series(series.t[rows], series.flags[rows], series.values[rows])
-    usable = tuple(region for region in regions if _seen(stretch, region).sum() > 0.9 * len(rows))
+    kept = slice(rows[0], rows[-1] + 1) if len(rows) and rows[-1] - rows[0] < len(rows) else rows  # A slice is no copy.
+    stretch = Series(series.t[kept], series.flags[kept], series.values[kept])
+    usable = tuple(region for region in regions if np.count_nonzero(_seen(stretch, region)) > 0.9 * len(rows))
     return stretch, usable or (("skin",) if on_face else regions)
 
 
 def traces_of(stretch: Series, regions: tuple[str, ...]) -> Traces:
     """`stretch` must hold at least two samples."""
     colour_columns = [INDEX[f"{region}_{channel}"] for region in regions for channel in "rgbv"]
-    values = np.hstack(
-        [stretch.values[:, colour_columns], stretch.values[:, _WALL], stretch.upright().values[:, _HEAD]]
-    )
-    measured = np.isfinite(values).mean(axis=0) > 0.9
-    values = _without_steps(values, stretch.flags & (Flag.REDRAWN | Flag.NEW_FACE) > 0)
+    values = stretch.upright().values.T[[*colour_columns, *_WALL, *_HEAD]]
+    missing = np.isnan(values)
+    measured = missing[-7:].sum(axis=1) < 0.1 * len(stretch)
+    values = _without_steps(values, missing, stretch.flags & (Flag.REDRAWN | Flag.NEW_FACE) > 0)
     count = int((stretch.t[-1] - stretch.t[0]) * RATE_HZ + 1e-3) + 1
     t = stretch.t[-1] - np.arange(count)[::-1] / RATE_HZ
     even = _resampled(t, stretch.t, values)
-    colours, wall, head = np.split(even, [-7, -4])
+    colours, wall, head = even[:-7], even[-7:-4], even[-4:]
     head = head / np.array([*[max(head[2].mean(), 1.0)] * 2, max(2 * head[2].mean(), 1.0), 2 * np.degrees(1)])[:, None]
     colours, wall = np.maximum(colours, 0).reshape(len(regions), 4, count), np.maximum(wall, 0)
     recent = stretch.since(stretch.t[-1] - _RECENT_S)
@@ -131,22 +130,24 @@ def _pictures_per_s(recent: Series, colour_columns: list[int]) -> float:
     return frames_per_s * (1 - repeats) if _MANY_REPEATS < repeats < 1 else frames_per_s
 
 
-def _without_steps(values: FloatArray, redrawn: BoolArray) -> FloatArray:
-    """Holds each column level where it is missing or was redrawn, keeping its newest value."""
-    missing = np.isnan(values)
+def _without_steps(values: FloatArray, missing: BoolArray, redrawn: BoolArray) -> FloatArray:
+    """Holds each row level where it is missing or was redrawn, keeping its newest value."""
     if not (redrawn[1:].any() or missing.any()):
         return values
-    steps = np.diff(values, axis=0, prepend=values[:1])
-    steps[np.isnan(steps) | redrawn[:, None]] = 0
-    path = np.cumsum(steps, axis=0)
-    newest = values[len(values) - 1 - np.argmin(missing[::-1], axis=0), np.arange(values.shape[1])]
-    level: FloatArray = path - path[-1] + np.where(np.isnan(newest), 0, newest)
+    steps = np.diff(values, prepend=values[:, :1])
+    steps[np.isnan(steps) | redrawn] = 0
+    path = steps.cumsum(axis=1)
+    newest = values[np.arange(len(values)), -1 - missing[:, ::-1].argmin(axis=1), None]
+    level: FloatArray = path - path[:, -1:] + np.where(np.isnan(newest), 0, newest)
     return level
 
 
 def _resampled(grid_s: FloatArray, t: FloatArray, values: FloatArray) -> FloatArray:
-    """Straight lines between the rows of `values`, as (columns, grid)."""
+    """By straight lines between the samples."""
     place = np.interp(grid_s, t, np.arange(len(t)))
     before = np.minimum(place.astype(int), len(t) - 2)
-    start = values[before]
-    return np.ascontiguousarray((start + (place - before)[:, None] * (values[before + 1] - start)).T)
+    start, even = values.take(before, axis=1), values.take(before + 1, axis=1)
+    even -= start
+    even *= place - before
+    even += start
+    return np.asarray(even)

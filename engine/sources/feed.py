@@ -5,6 +5,7 @@ import time
 from collections import deque
 from collections.abc import Callable, Generator, Iterator
 from contextlib import closing
+from dataclasses import replace
 
 from engine.errors import SourceError
 from engine.model.frame import Frame, Outage, SourceInfo
@@ -61,7 +62,7 @@ class Feed:
             t = by_the_clock if frame is None else frame.t + offset_s
             given_s, anchored_to = now_s, connection
             if frame is not None:
-                yield Frame(t, frame.render, frame.captured_s)
+                yield replace(frame, t=t)
             elif fault is None or isinstance(fault, SourceError):
                 yield Outage(t, str(fault or f"{self.info.name}: no picture is arriving"))
             else:

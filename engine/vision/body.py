@@ -11,11 +11,14 @@ from engine.vision.boxes import corners_of
 from engine.vision.cells import CELL_PX
 from engine.vision.face import Place
 from engine.vision.lookout import Lookout
+from engine.vision.pixels import Pixels, RgbPixels
 from engine.vision.search import Search
 from engine.vision.steadier import Steadier
-from engine.vision.torso import SHORTEST_STEP_S, Torso, chest_colour
+from engine.vision.torso import Torso, chest_colour
 from engine.vision.turn import Turn, body_roll_deg
 
+# Ten looks a second are plenty for 45 breaths a minute. The margin keeps it to every third frame of thirty.
+_SHORTEST_STEP_S = 0.085
 # Somebody who is found after this long without anybody may be another person.
 _ABSENT_S = 5.0
 # In face widths from the centre of the face: the head with its hair, and where shoulders may show in a close view.
@@ -87,7 +90,7 @@ class Body:
         """Whether a face that has just appeared belongs to the body that has been followed without it."""
         return self.place is not None and self.place.distance(face) < 1
 
-    def in_area(self, t: float, rgb: Image, face: Place | None, area: FloatArray, placed: bool) -> Measured:
+    def in_area(self, t: float, pixels: Pixels, face: Place | None, area: FloatArray, placed: bool) -> Measured:
         """Of whatever breathes in x0, y0, x1, y1. A `placed` area gives its colour too."""
         if not self._is_due(t):
             return {}, Flag.NONE
@@ -95,7 +98,7 @@ class Body:
             self.reset()
             # What lies around the area tells a moving camera.
             reach = np.tile(np.maximum((area[2:] - area[:2]) / 2, 2 * CELL_PX), 2) * (-1, -1, 1, 1)
-            self._area, self._search = area, self._search_in(area + reach, rgb)
+            self._area, self._search = area, self._search_in(area + reach, pixels.size)
         columns: dict[str, float] = {}
         flags = Flag.NONE
         if self._search is not None:
@@ -105,13 +108,13 @@ class Body:
             if face is not None and not placed:
                 across, down = _in_widths(centres, face)
                 allowed &= (np.abs(across) > _HEAD_ACROSS) | (down > _HEAD_DOWN)
-            columns, flags = self._search.measure(t, rgb, allowed)
+            columns, flags = self._search.measure(t, pixels.rgb, allowed)
         if placed and min(area[2:] - area[:2]) >= 1:
-            columns["chest"] = chest_colour(rgb, area)
+            columns["chest"] = chest_colour(pixels, area)
             flags = Flag.NONE  # It is the same chest, wherever in the box it is read.
         return columns, flags
 
-    def of_person(self, t: float, rgb: Image, face: Place | None, chest: FloatArray | None) -> Measured:
+    def of_person(self, t: float, pixels: Pixels, face: Place | None, chest: FloatArray | None) -> Measured:
         """`chest` is a box that follows the face."""
         if not self._is_due(t):
             return {}, Flag.NONE
@@ -120,21 +123,23 @@ class Body:
         flags, place = Flag.NONE, face or self.place
         if place is None:
             self.reset()
-            if (place := self._lookout.look(t, rgb)) is None:
+            if (place := self._lookout.look(t, pixels.rgb)) is None:
                 return {}, flags
             flags = Flag.NEW_CHEST if t - self._seen_s > _ABSENT_S else Flag.NONE
         self._lookout.reset()
         self._place, self._seen_s = place, t
         if self._turn is None or not self._turn.suits(place.roll_rad):
             self._offsets.clear()
-            self._turn = Turn(body_roll_deg(place.roll_rad), rgb.shape[1::-1])
+            self._turn = Turn(body_roll_deg(place.roll_rad), pixels.size)
             self._torso.reset()
         steadier = self._steadier
-        if face is not None and steadier.look(t, rgb, face, self._latest.get("flow_left", 0.0)):
+        if face is not None and steadier.look(t, pixels, face, self._latest.get("flow_left", 0.0)):
             self._torso.let_go()
         box = Place(self._turn.upright(steadier.steady(place.centre)), place.width).box
         chest = None if chest is None else _bounds(self._turn.upright(steadier.steady(corners_of(chest))))
-        upright = self._turn.picture(steadier.picture(rgb))
+        upright = pixels
+        if self._turn.roll_deg or steadier.view is not None:
+            upright = RgbPixels(self._turn.picture(steadier.picture(pixels.rgb)))
         columns = self._torso.measure(t, upright, box, chest, face_seen=face is not None)
         if steadier.is_shaken and face is not None:
             flags |= Flag.STEADIED
@@ -143,10 +148,10 @@ class Body:
         close = face is not None and chest is None and self._torso.cut_off
         if close != (self._search is not None):
             self._offsets.clear()
-            self._search = self._search_in(np.array([0, 0, *rgb.shape[1::-1]]), rgb) if close else None
+            self._search = self._search_in(np.array([0, 0, *pixels.size]), pixels.size) if close else None
         if self._search is not None:
             columns = {"chest": columns["chest"]} if "chest" in columns else {}
-            columns |= self._search.measure(t, rgb, self._beside_the_jaw(self._search.centres, place))[0]
+            columns |= self._search.measure(t, pixels.rgb, self._beside_the_jaw(self._search.centres, place))[0]
         # Each way of measuring starts where the one before left off.
         for name, value in columns.items():
             columns[name] += self._offsets.setdefault(name, self._latest.get(name, value) - value)
@@ -154,13 +159,13 @@ class Body:
         return columns, flags
 
     def _is_due(self, t: float) -> bool:
-        if due := t - self._measured_s >= SHORTEST_STEP_S:
+        if due := t - self._measured_s >= _SHORTEST_STEP_S:
             self._measured_s = t
         return due
 
     @staticmethod
-    def _search_in(rectangle: FloatArray, rgb: Image) -> Search | None:
-        inside = np.clip(rectangle, 0, rgb.shape[1::-1] * 2).astype(int)
+    def _search_in(rectangle: FloatArray, size: tuple[int, int]) -> Search | None:
+        inside = np.clip(rectangle, 0, size * 2).astype(int)
         return Search(inside) if min(inside[2:] - inside[:2]) >= CELL_PX else None
 
     @staticmethod

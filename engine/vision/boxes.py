@@ -7,7 +7,7 @@ import numpy as np
 from engine.model.arrays import FloatArray, Image
 from engine.model.overlay import Box
 from engine.vision.face import Place
-from engine.vision.opencv import cv2
+from engine.vision.pixels import Area, Pixels
 from engine.vision.splice import Splice
 from engine.vision.turn import body_roll_deg
 
@@ -15,7 +15,7 @@ from engine.vision.turn import body_roll_deg
 _LONGEST_SIDE_PX = 160
 # The wall is read on both sides of the face, in face widths from its centre: clear of the hair and the shoulders.
 _WALL_CENTRES, _WALL_REACH = np.array([(-1.6, -0.3), (1.6, -0.3)]), np.array([0.6, 0.7])
-_WALL_ROWS = 100
+_WALL_ROWS, _LEAST_WALL_PX = 100, 100
 _WALL_MOVE = 0.25
 
 
@@ -60,11 +60,14 @@ class PlacedBox:
         return np.asarray(self._in_widths * width + centre)
 
 
-def _wall_rectangles(face: Place) -> list[list[int]]:
+def _wall_areas(face: Place, size: tuple[int, int]) -> dict[Area, float]:
+    """Each with its share of the whole. None if next to nothing of them is in the picture."""
     centres = Place(face.centre, face.width, math.radians(body_roll_deg(face.roll_rad))).points(_WALL_CENTRES)
     reach = _WALL_REACH * face.width
-    rectangles: list[list[int]] = np.hstack([centres - reach, centres + reach]).clip(0).astype(int).tolist()
-    return rectangles
+    corners = np.hstack([centres - reach, centres + reach]).clip(0, size * 2).astype(int).tolist()
+    counts = {(x0, y0, x1, y1): (x1 - x0) * (y1 - y0) for x0, y0, x1, y1 in corners}
+    total = sum(counts.values())
+    return {area: count / total for area, count in counts.items() if count and total >= _LEAST_WALL_PX}
 
 
 class Wall:
@@ -72,29 +75,25 @@ class Wall:
 
     def __init__(self) -> None:
         self._beside: Place | None = None
-        self._rectangles: list[list[int]] = []
+        self._areas: dict[Area, float] = {}
         self._splice = Splice(fade_s=10.0)
 
     def reset(self) -> None:
         self._beside = None
         self._splice.reset()
 
-    def colour(self, t: float, rgb: Image, subject: Place) -> FloatArray:
+    def colour(self, t: float, pixels: Pixels, subject: Place) -> FloatArray:
         """NaN if the subject leaves no room beside it. The patches stay still until it comes near them."""
         if self._beside is None:
-            self._beside, self._rectangles = subject, _wall_rectangles(subject)
-        colour = self._mean(rgb, self._rectangles)
+            self._beside, self._areas = subject, _wall_areas(subject, pixels.size)
+        colour = self._mean(pixels)
         if self._beside.distance(subject) > _WALL_MOVE or abs(subject.width / self._beside.width - 1) > _WALL_MOVE:
-            self._beside, self._rectangles = subject, _wall_rectangles(subject)
-            old_way, colour = colour, self._mean(rgb, self._rectangles)
+            self._beside, self._areas = subject, _wall_areas(subject, pixels.size)
+            old_way, colour = colour, self._mean(pixels)
             self._splice.join(old_way, colour)
         return self._splice.apply(t, colour)
 
-    @staticmethod
-    def _mean(rgb: Image, rectangles: list[list[int]]) -> FloatArray:
-        patches = [rgb[y0 : y1 : (y1 - y0) // _WALL_ROWS + 1, x0:x1] for x0, y0, x1, y1 in rectangles]
-        count = sum(patch.size for patch in patches) // 3
-        if count < 100:
+    def _mean(self, pixels: Pixels) -> FloatArray:
+        if not self._areas:
             return np.full(3, np.nan)
-        sums = (cv2.sumElems(patch)[:3] for patch in patches if patch.size)
-        return np.array([sum(channel) / count for channel in zip(*sums, strict=True)])
+        return np.asarray(np.dot(list(self._areas.values()), [pixels.mean(area, _WALL_ROWS) for area in self._areas]))

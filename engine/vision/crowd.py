@@ -7,15 +7,14 @@ from dataclasses import dataclass
 from itertools import count, product
 from typing import Literal
 
-import numpy as np
-
 from engine.model.arrays import FloatArray, Image
 from engine.model.frame import Frame, Notify, Outage
 from engine.model.sample import Flag, Sample
 from engine.settings import Faces, Settings
 from engine.vision.face import Place
 from engine.vision.finder import Finder
-from engine.vision.opencv import cv2
+from engine.vision.looks import SAME_LOOK, look_of, unlikeness
+from engine.vision.pixels import pixels_of
 from engine.vision.sampler import Sampler
 from engine.vision.sizer import Sizer
 from engine.vision.thinner import Thinner
@@ -26,29 +25,8 @@ MOST_FACES = 16
 _CENSUS_EVERY_S, _CENSUS_SOON_S, _JUST_LOST_S = 2.0, 0.3, 1.0
 # Somebody who is away for longer gets a new number.
 _FORGOTTEN_S = 300.0
-# A person's look is a few dozen colours of hair, face and clothes: columns and rows, from this corner and of this
-# size in face widths. Two looks of one person differ by less than the last figure, in natural logarithms.
-_LOOK_CELLS, _LOOK_CORNER, _LOOK_SIZE = (6, 10), np.array([-0.75, -1.0]), np.array([1.5, 2.5])
-_SAME_LOOK = 0.16
-_FINE = 4
-# What it counts against a match, on that scale, that the face is somewhere else.
+# What it counts against the match of two looks that the face is somewhere else.
 _MOVED = 0.04
-
-
-def look_of(rgb: Image, face: Place) -> FloatArray:
-    """NaN beyond the picture's edge. It is no face recognition, and is never stored."""
-    columns, rows = (_FINE * cells for cells in _LOOK_CELLS)
-    corner, right, down = face.points(_LOOK_CORNER + np.array([(0, 0), (1 / columns, 0), (0, 1 / rows)]) * _LOOK_SIZE)
-    matrix, flags = np.column_stack([right - corner, down - corner, corner]), cv2.WARP_INVERSE_MAP
-    fine = cv2.warpAffine(rgb, matrix, (columns, rows), flags=flags).astype(float)
-    fine[cv2.warpAffine(np.ones(rgb.shape[:2], np.uint8), matrix, (columns, rows), flags=flags) == 0] = np.nan
-    return np.asarray(np.log(fine.reshape(_LOOK_CELLS[1], _FINE, _LOOK_CELLS[0], _FINE, 3).mean(axis=(1, 3)) + 30))
-
-
-def unlikeness(look: FloatArray, other: FloatArray) -> float:
-    """A change of the light as a whole does not count."""
-    gaps = (look - other)[np.isfinite(look - other)]
-    return float(np.abs(gaps - np.median(gaps)).mean()) if len(gaps) else math.inf
 
 
 @dataclass
@@ -94,7 +72,7 @@ class Crowd:
                 return None
             lost = any(one.sampler.face is None and item.t - one.seen_s < _JUST_LOST_S for one in self._seats.values())
             if item.t - self._census_s >= (_CENSUS_SOON_S if lost else _CENSUS_EVERY_S):
-                self._take_census(item.t, searched := self._sizer.sized(item.rgb)[0])
+                self._take_census(item.t, searched := self._sizer.sized(pixels_of(item))[0].rgb)
         samples: dict[int | None, Sample] = {}
         for number, seat in list(self._seats.items()):
             samples[number] = seat.sampler.sample(item)
@@ -123,7 +101,7 @@ class Crowd:
         )
         returned: dict[int, int] = {}
         for cost, row, column in matches:
-            if cost < _SAME_LOOK and row not in returned and column not in returned.values():
+            if cost < SAME_LOOK and row not in returned and column not in returned.values():
                 returned[row] = column
                 absent[row].sampler.offer(faces[column][0])
         strangers = [face for column, face in enumerate(faces) if column not in returned.values()]

@@ -34,7 +34,7 @@ def is_before(one: Place, other: Place) -> bool:
 
 
 def _return_free_memory() -> None:
-    """glibc would keep what the pose network used for as long as the process lives."""
+    """glibc would keep what a network used for as long as the process lives."""
     if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
         trim(0)
 
@@ -57,6 +57,11 @@ class Finder:
         with self._posing:
             self._has_mediapipe = False
         self._tracker.close()
+
+    def rest(self) -> None:
+        """No search is expected for a while."""
+        self._tracker.rest()
+        _return_free_memory()
 
     def search(self, rgb: Image) -> list[Place]:
         """Roughly where the plainest faces are."""

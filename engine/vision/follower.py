@@ -11,6 +11,8 @@ from engine.vision.change import Change
 from engine.vision.face import Face, Place
 from engine.vision.finder import Finder, roll_agrees
 from engine.vision.keyframe import Glimpse, Keyframe
+from engine.vision.looks import SAME_LOOK, look_of, unlikeness
+from engine.vision.pixels import Pixels
 from engine.vision.splice import Splice
 from engine.vision.trackers import SAME_FACE_WIDTHS
 
@@ -18,8 +20,8 @@ from engine.vision.trackers import SAME_FACE_WIDTHS
 # own. A face that leaves or is covered in between is noticed at once, because flow loses it.
 _KEYFRAME_EVERY_S = (0.7, 1.4)
 _GOLDEN_RATIO = (math.sqrt(5) - 1) / 2
-# Or sooner, once it has moved this many widths.
-_KEYFRAME_MOVE = 0.12
+# Or sooner, once it has moved this many widths; and this many times later, while it has moved next to none.
+_KEYFRAME_MOVE, _KEYFRAME_REST, _REST_LASTS = 0.12, 0.04, 3.0
 # The longer nobody has been seen, the less often a face is searched for.
 _SEARCH_EVERY_S, _SEARCH_SELDOM_S, _SEARCH_SHARE = 0.3, 1.5, 0.02
 # A picture that stays as it is gets enough searches to try every turn, and after that one in so many seconds.
@@ -29,8 +31,8 @@ _SEARCHES_OF_A_PICTURE, _SEARCH_STILL_S = 7, 5.0
 _UNCONFIRMED_S, _SAME_SKIN = 6.0, 0.08
 # A face that is back in its place this soon was only missed.
 _MISSED_S = 0.7
-# Skin whose colour is further off than this, in natural logarithms, is not the same person's.
-_OTHER_SKIN = 0.25
+# Flow can hold on across a cut to somebody else in the same place. A frame that changes by this many levels may be one.
+_SUDDEN_CHANGE = 12.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,10 +67,11 @@ class Follower:
         self._offered: Place | None = None
         self._keyframe: Keyframe | None = None
         self._latest: Glimpse | None = None
-        self._seen_s = self._search_s = self._due_s = -math.inf
+        self._seen_s = self._search_s = self._due_s = self._due_at_rest_s = -math.inf
         self._first_search_s = math.inf
         self._change, self._searches_in_vain = Change(), 0
         self._phase = 0.0
+        self._look: FloatArray = np.empty(0)
         self._wants_next = False
         self._colours = Splice(fade_s=10.0)
         # Slower, because breathing is read from the head's height.
@@ -104,16 +107,19 @@ class Follower:
         motion = self._latest.motion
         return {name: points @ motion[:, :2].T + motion[:, 2] for name, points in self._keyframe.face.outlines.items()}
 
-    def see(self, t: float, rgb: Image, body: Place | None) -> Sighting | None:
+    def see(self, t: float, pixels: Pixels, body: Place | None) -> Sighting | None:
         """`body` is where a face would be, on shoulders that are being followed."""
-        if self._wants_next and (other := self._other_face(rgb)) is not None:
-            return self._start(t, rgb, other, same_person=False)
-        glimpse = None if self._keyframe is None else self._keyframe.follow(rgb)
+        if self._wants_next and (other := self._other_face(pixels.rgb)) is not None:
+            return self._start(t, pixels, other, same_person=False)
+        glimpse = None if self._keyframe is None else self._keyframe.follow(t, pixels)
+        if glimpse is not None and glimpse.frame_change > _SUDDEN_CHANGE and self._is_another(pixels, glimpse.place):
+            glimpse = None
         if self._keyframe is not None and glimpse is not None:
-            if t < self._due_s and self._keyframe.face.place.distance(glimpse.place) < _KEYFRAME_MOVE:
+            moved = self._keyframe.face.place.distance(glimpse.place)
+            if (t < self._due_s and moved < _KEYFRAME_MOVE) or (t < self._due_at_rest_s and moved < _KEYFRAME_REST):
                 return self._sighting(t, self._keyframe, glimpse, glimpse.frame_change, Flag.NONE)
-            if (face := self._finder.look(rgb, glimpse.place)) is not None:
-                keyframe = self._lay(t, rgb, face)
+            if (face := self._finder.look(pixels.rgb, glimpse.place)) is not None:
+                keyframe = self._lay(t, pixels, face)
                 self._colours.join(glimpse.colours, keyframe.first.colours)
                 self._head.join(_head(glimpse.place), _head(face.place))
                 return self._sighting(t, keyframe, keyframe.first, glimpse.frame_change, Flag.NONE)
@@ -124,30 +130,33 @@ class Follower:
                 self._due_s = t + _SEARCH_EVERY_S
                 return self._sighting(t, self._keyframe, glimpse, glimpse.frame_change, Flag.NONE)
             self._latest = glimpse
-        return self._find(t, rgb, body)
+        return self._find(t, pixels, body)
 
-    def _find(self, t: float, rgb: Image, body: Place | None) -> Sighting | None:
+    def _find(self, t: float, pixels: Pixels, body: Place | None) -> Sighting | None:
         """Flow has lost the face, or there was none."""
         last = self._latest.place if self._latest is not None and t - self._seen_s <= _MISSED_S else None
         near = last if self._keyframe is not None and self._searches else self._offered
-        face = None if near is None else self._finder.look(rgb, near)
+        face = None if near is None else self._finder.look(pixels.rgb, near)
         self._keyframe = self._offered = None
-        if face is None and t >= self._search_s and self._searches and self._is_worth_a_search(t, rgb):
+        if face is None and t >= self._search_s and self._searches and self._is_worth_a_search(t, pixels):
             self._first_search_s = min(self._first_search_s, t)
             absent_s = t - max(self._seen_s, self._first_search_s)
             self._search_s = t + min(max(absent_s * _SEARCH_SHARE, _SEARCH_EVERY_S), _SEARCH_SELDOM_S)
-            places = sorted(self._finder.search(rgb), key=lambda place: -place.width)
+            places = sorted(self._finder.search(pixels.rgb), key=lambda place: -place.width)
             if body is not None:
                 places = [*(one for one in places if body.distance(one) > 1 or roll_agrees(one, body)), body]
             if last is not None:
                 places = sorted((place for place in places if last.distance(place) < 1), key=last.distance)
-            face = next(filter(None, (self._finder.settle(rgb, place) for place in places)), None)
+            face = next(filter(None, (self._finder.settle(pixels.rgb, place) for place in places)), None)
         if face is None:
             return None
-        return self._start(t, rgb, face, same_person=last is not None and last.distance(face.place) < 1)
+        return self._start(t, pixels, face, same_person=last is not None and last.distance(face.place) < 1)
 
-    def _is_worth_a_search(self, t: float, rgb: Image) -> bool:
-        if self._change.happened(rgb):
+    def _is_another(self, pixels: Pixels, place: Place) -> bool:
+        return unlikeness(look_of(pixels.rgb, place), self._look) > SAME_LOOK
+
+    def _is_worth_a_search(self, t: float, pixels: Pixels) -> bool:
+        if self._change.happened(pixels.rgb):
             self._searches_in_vain = 0
         elif self._searches_in_vain >= _SEARCHES_OF_A_PICTURE and t < self._search_s + _SEARCH_STILL_S:
             return False
@@ -163,17 +172,17 @@ class Follower:
         others.sort(key=lambda place: (place.centre[0] - here.centre[0]) % rgb.shape[1])
         return next(filter(None, (self._finder.settle(rgb, place) for place in others)), None)
 
-    def _lay(self, t: float, rgb: Image, face: Face) -> Keyframe:
-        self._keyframe = Keyframe(t, rgb, face)
+    def _lay(self, t: float, pixels: Pixels, face: Face) -> Keyframe:
+        self._keyframe, self._look = Keyframe(t, pixels, face), look_of(pixels.rgb, face.place)
         self._phase = (self._phase + _GOLDEN_RATIO) % 1
         shortest_s, longest_s = _KEYFRAME_EVERY_S
-        self._due_s = t + shortest_s + self._phase * (longest_s - shortest_s)
+        lasts_s = shortest_s + self._phase * (longest_s - shortest_s)
+        self._due_s, self._due_at_rest_s = t + lasts_s, t + _REST_LASTS * lasts_s
         return self._keyframe
 
-    def _start(self, t: float, rgb: Image, face: Face, same_person: bool) -> Sighting:
-        keyframe, self._searches_in_vain = self._lay(t, rgb, face), 0
-        if same_person and self._latest is not None:
-            same_person = not np.ptp(_shift(self._latest, keyframe.first)) > _OTHER_SKIN
+    def _start(self, t: float, pixels: Pixels, face: Face, same_person: bool) -> Sighting:
+        same_person = same_person and not self._is_another(pixels, face.place)
+        keyframe, self._searches_in_vain = self._lay(t, pixels, face), 0
         self._colours.reset()
         self._head.reset()
         return self._sighting(t, keyframe, keyframe.first, math.nan, Flag.REDRAWN if same_person else Flag.NEW_FACE)

@@ -11,6 +11,7 @@ import numpy as np
 from engine.model.arrays import FloatArray, Image
 from engine.vision.face import Face, Place
 from engine.vision.opencv import cv2
+from engine.vision.pixels import Pixels, levelled
 from engine.vision.skin import region_weights
 
 # A larger face is averaged down by a whole factor, which keeps every pixel's share of the light.
@@ -20,11 +21,15 @@ _MARGIN = 0.25
 _FEATURES = 16
 _FEWEST_FEATURES = 5
 _FLOW_STOP = (cv2.TERM_CRITERIA_COUNT | cv2.TERM_CRITERIA_EPS, 8, 0.02)
-# The window's brightness is scaled to this before flow, which would take a change of light for motion.
 _FLOW_LEVEL = 110.0
 # A feature whose surroundings differ by more than this from the keyframe's, on that scale, shows something else.
 _FLOW_MISMATCH = 22.0
+# A head that moves less than this from look to look needs no coarse level, which would double the cost.
 _REST_PX = 0.7
+# One that is slower than this, in a picture that changes as little, is looked at in every second frame of thirty.
+_STILL_PX_PER_S, _STILL_CHANGE, _STILL_STEP_S = 2.5, 4.0, 0.05
+# Its speed is remembered with this share at each look, so that the turn of a nod does not pass for rest.
+_SETTLING = 0.8
 _CEILING = 250
 
 
@@ -41,63 +46,63 @@ class Glimpse:
 class Keyframe:
     """A located face, its skin weights and its features. `first` is the glimpse of the keyframe itself."""
 
-    def __init__(self, t: float, rgb: Image, face: Face) -> None:
+    def __init__(self, t: float, pixels: Pixels, face: Face) -> None:
         self.t, self.face = t, face
         self._shrink = int(np.ceil(face.place.width / _WIDEST_FACE_PX))
         corners = np.concatenate(list(face.outlines.values()))
-        size = np.array(rgb.shape[1::-1]) // self._shrink
+        size = np.array(pixels.size) // self._shrink // 2 * 2
         low, high = corners.min(axis=0) / self._shrink, corners.max(axis=0) / self._shrink
         width = face.place.width / self._shrink
-        self._origin = np.clip(low - _MARGIN * width, 0, size - 1).astype(int)
-        self._end = np.clip(high + _MARGIN * width, self._origin + 1, size).astype(int)
+        self._origin = np.clip(low - _MARGIN * width, 0, size - 2).astype(int) // 2 * 2
+        self._end = np.clip(high + _MARGIN * width, self._origin + 2, size).astype(int) // 2 * 2
         self._patch_origin = np.clip(low, self._origin, self._end - 1).astype(int) - self._origin
         patch_end = np.clip(high + 1, self._origin + self._patch_origin + 1, self._end).astype(int) - self._origin
         self._patch_size = tuple(int(side) for side in patch_end - self._patch_origin)
 
         (x0, y0), (x1, y1) = (self._origin * self._shrink).tolist(), (self._end * self._shrink).tolist()
-        self._crop = (slice(y0, y1), slice(x0, x1))
-        self._window_size = tuple((self._end - self._origin).tolist())
+        self._area = (x0, y0, x1, y1)
 
-        window = self._window(rgb)
+        window = pixels.part(self._area, self._shrink)
         self._latest_grey = cv2.cvtColor(window, cv2.COLOR_RGB2GRAY)
-        self._reference = self._levelled(self._latest_grey)
-        patch = self._patch(window, np.eye(2, 3))
+        self._reference = levelled(self._latest_grey, _FLOW_LEVEL)
+        self._move(np.eye(2, 3))
+        patch = self._patch(window)
         outlines = {name: self._to_window(corners) - self._patch_origin for name, corners in face.outlines.items()}
         holes = [self._to_window(corners) - self._patch_origin for corners in face.holes]
         self._weights = region_weights(patch, outlines, holes, width)
         self.clipped = float(self._weights[0] @ (patch[..., 1].ravel() >= _CEILING))
         self._features = self._find_features(width)
-        self._latest_features, self._rests = self._features, True
+        self._latest_features, self._flowed_s = self._features, t
+        self._px_per_s = 2 * _STILL_PX_PER_S
         self.first = Glimpse(face.place, np.eye(2, 3), self._colours(patch), 0.0)
 
-    def follow(self, rgb: Image) -> Glimpse | None:
+    def follow(self, t: float, pixels: Pixels) -> Glimpse | None:
         """The face in a later frame; None if it no longer looks as it did."""
-        window = self._window(rgb)
+        window = pixels.part(self._area, self._shrink)
         grey = cv2.cvtColor(window, cv2.COLOR_RGB2GRAY)
-        motion = self._motion(self._levelled(grey))
-        if motion is None:
-            return None
         change = cv2.norm(grey, self._latest_grey, cv2.NORM_L1) / grey.size
         self._latest_grey = grey
-        in_picture = motion.copy()
-        origin = self._origin * self._shrink + (self._shrink - 1) / 2
-        in_picture[:, 2] = motion[:, 2] * self._shrink + origin - motion[:, :2] @ origin
-        return Glimpse(
-            self.face.place.moved(in_picture), in_picture, self._colours(self._patch(window, motion)), change
-        )
+        step_s = t - self._flowed_s
+        if step_s > _STILL_STEP_S or self._px_per_s > _STILL_PX_PER_S or change > _STILL_CHANGE:
+            motion = self._motion(levelled(grey, _FLOW_LEVEL), step_s)
+            if motion is None:
+                return None
+            self._flowed_s = t
+            self._move(motion)
+        return Glimpse(self._place, self._in_picture, self._colours(self._patch(window)), change)
+
+    def _move(self, motion: FloatArray) -> None:
+        """From the turn, scale and shift that carry the keyframe's window to the latest one."""
+        (a, b, right), (c, d, down) = motion.tolist()
+        x, y = self._patch_origin.tolist()
+        self._patch_to_window = np.array([(a, b, right + a * x + b * y), (c, d, down + c * x + d * y)])
+        x, y = (edge + (self._shrink - 1) / 2 for edge in self._area[:2])
+        right, down = right * self._shrink + x - a * x - b * y, down * self._shrink + y - c * x - d * y
+        self._in_picture = np.array([(a, b, right), (c, d, down)])
+        self._place = self.face.place.moved(self._in_picture)
 
     def _to_window(self, points: FloatArray) -> FloatArray:
         return np.asarray((points - (self._shrink - 1) / 2) / self._shrink - self._origin)
-
-    def _window(self, rgb: Image) -> Image:
-        window = rgb[self._crop]
-        if self._shrink == 1:
-            return window
-        return cv2.resize(window, self._window_size, interpolation=cv2.INTER_AREA)
-
-    @staticmethod
-    def _levelled(grey: Image) -> Image:
-        return cv2.convertScaleAbs(grey, alpha=_FLOW_LEVEL / max(cv2.mean(grey)[0], 1.0))
 
     def _find_features(self, width: float) -> FloatArray:
         # The inner face only, since its rim shows the background.
@@ -108,27 +113,24 @@ class Keyframe:
         found = cv2.goodFeaturesToTrack(self._reference, _FEATURES, 0.005, width / 7, mask=mask, blockSize=5)
         return np.empty((0, 2), np.float32) if found is None else np.asarray(found, np.float32).reshape(-1, 2)
 
-    def _motion(self, levelled: Image) -> FloatArray | None:
+    def _motion(self, grey: Image, step_s: float) -> FloatArray | None:
         """The turn, scale and shift that carry the keyframe's window to this one."""
         if len(self._features) < _FEWEST_FEATURES:
             return None
-        # A head at rest needs no coarse level, which would double the cost. One that starts to move is asked again.
-        for levels in (0, 1) if self._rests else (1,):
-            motion = self._fitted(levelled, levels)
-            features = (
-                None if motion is None else np.asarray(cv2.transform(self._features[None], motion)[0], np.float32)
-            )
-            self._rests = features is not None and cv2.norm(features, self._latest_features, cv2.NORM_INF) < _REST_PX
-            if self._rests:
-                break
-        if features is not None:
-            self._latest_features = features
-        return motion
+        for levels in (0, 1) if self._px_per_s * step_s < _REST_PX else (1,):
+            if (motion := self._fitted(grey, levels)) is not None:
+                features = np.asarray(cv2.transform(self._features[None], motion)[0], np.float32)
+                step_px = cv2.norm(features, self._latest_features, cv2.NORM_INF)
+                if levels or step_px < _REST_PX:
+                    self._latest_features = features
+                    self._px_per_s = max(step_px / step_s, _SETTLING * self._px_per_s)
+                    return motion
+        return None
 
-    def _fitted(self, levelled: Image, levels: int) -> FloatArray | None:
+    def _fitted(self, grey: Image, levels: int) -> FloatArray | None:
         moved, status, mismatch = cv2.calcOpticalFlowPyrLK(
             self._reference,
-            levelled,
+            grey,
             self._features,
             self._latest_features.copy(),
             winSize=(16, 16),
@@ -141,14 +143,13 @@ class Keyframe:
             return None
         return _fit_similarity(self._features[good], moved[good])
 
-    def _patch(self, window: Image, motion: FloatArray) -> FloatArray:
+    def _patch(self, window: Image) -> FloatArray:
         """The face turned back to where it was in the keyframe.
 
         In floating point: rounding the interpolated pixels would add a bias as large as the pulse, and one that
         follows the head's position.
         """
-        to_window = motion.copy()
-        to_window[:, 2] += motion[:, :2] @ self._patch_origin
+        to_window = self._patch_to_window
         flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
         pixels = window.astype(np.float32)
         return np.asarray(cv2.warpAffine(pixels, to_window, self._patch_size, None, flags, cv2.BORDER_REPLICATE))

@@ -15,10 +15,11 @@ from engine.vision.boxes import PlacedBox, Wall, corners_of, mean_colour
 from engine.vision.face import Place
 from engine.vision.finder import Finder, is_before
 from engine.vision.follower import Follower, Sighting
+from engine.vision.pixels import Pixels, pixels_of
 from engine.vision.sizer import Sizer
 from engine.vision.thinner import Thinner
 
-_OTHERS_EVERY_S = 20.0
+_OTHERS_EVERY_S = 60.0
 # Once there has been nothing to measure for a while, most frames are not even turned into pixels.
 _IDLE_AFTER_S, _IDLE_LOOK_S = 3.0, 0.3
 # Channels that differ by less than this all over the skin come from a picture without colour.
@@ -98,28 +99,29 @@ class Sampler:
             return Sample.of(item.t, {}, Flag.SOURCE_LOST)
         if item.t < self._idle_until_s and not self._pending and not self._follower.has_offer:
             return replace(self._idle, t=round(item.t, TIME_DECIMALS))
-        t, rgb = item.t, self._sized(item.rgb)
+        t, pixels = item.t, self._sized(pixels_of(item))
         values = np.full(len(COLUMNS), np.nan)
         flags, self._pending = self._pending, Flag.NONE
-        sighting = self._follower.see(t, rgb, self._body.place)
+        sighting = self._follower.see(t, pixels, self._body.place)
         if sighting is not None:
             flags |= self._put_face(values, sighting)
-            self._look_for_others(t, rgb, sighting.place)
+            self._look_for_others(t, pixels, sighting.place)
         head = None if sighting is None else sighting.head
         self.face = subject = None if sighting is None else sighting.place
         self._skin_rectangle = None if self._skin_box is None else self._skin_box.rectangle(self._size, head)
         if self._skin_rectangle is not None:
-            values[_BOX] = mean_colour(rgb, self._skin_rectangle)
+            values[_BOX] = mean_colour(pixels.rgb, self._skin_rectangle)
             low, high = self._skin_rectangle.reshape(2, 2)
             subject = subject or Place((low + high) / 2, float(max(high - low)))
         if subject is not None:
-            values[_WALL] = self._wall.colour(t, rgb, subject)
+            values[_WALL] = self._wall.colour(t, pixels, subject)
             flags |= self._colour_flag(values[_FACE if sighting is not None else _BOX][:3])
-        elif _is_dark(rgb):
+        elif _is_dark(pixels.rgb):
             flags |= Flag.DARK
-        flags |= self._put_breath(values, t, rgb, sighting)
+        flags |= self._put_breath(values, t, pixels, sighting)
         sample = Sample.rounded(t, flags, values)
-        self._seen_s = t if np.isfinite(values).any() or self._settings.needs_nobody else min(self._seen_s, t)
+        is_seen = subject is not None or self._settings.needs_nobody or np.isfinite(values).any()
+        self._seen_s = t if is_seen else min(self._seen_s, t)
         if t - self._seen_s > _IDLE_AFTER_S:
             self._idle, self._idle_until_s = replace(sample, flags=sample.flags & Flag.DARK), t + _IDLE_LOOK_S
         return sample
@@ -139,17 +141,17 @@ class Sampler:
     def close(self) -> None:
         self._finder.close()
 
-    def _sized(self, given: Image) -> Image:
-        rgb, changed = self._sizer.sized(given)
+    def _sized(self, given: Pixels) -> Pixels:
+        pixels, changed = self._sizer.sized(given)
         if changed:
             self._pending |= Flag.REDRAWN
             self._body.let_go()
-        if rgb.shape[1::-1] != tuple(self._size.tolist()):
-            before, self._size = self._size, np.array(rgb.shape[1::-1], dtype=float)
+        if pixels.size != tuple(self._size.tolist()):
+            before, self._size = self._size, np.array(pixels.size, dtype=float)
             self._follower.reframe(self._size / before)
             self._body.reset()
             self._wall.reset()
-        return rgb
+        return pixels
 
     def _forget(self) -> None:
         self._sizer.reset()
@@ -158,10 +160,11 @@ class Sampler:
         self._wall.reset()
         self._skin_rectangle = self.face = None
 
-    def _look_for_others(self, t: float, rgb: Image, face: Place) -> None:
+    def _look_for_others(self, t: float, pixels: Pixels, face: Place) -> None:
         if t < self._census_s:
             return
-        others = self._finder.census(rgb, [face])
+        others = self._finder.census(pixels.rgb, [face])
+        self._finder.rest()
         self._census_s = math.inf if others else t + _OTHERS_EVERY_S
         if others:
             number = 1 + sum(is_before(other, face) for other in others)
@@ -175,20 +178,20 @@ class Sampler:
         values[INDEX["frame_change"]], values[INDEX["clipped"]] = sighting.frame_change, sighting.clipped
         return sighting.flags
 
-    def _put_breath(self, values: FloatArray, t: float, rgb: Image, sighting: Sighting | None) -> Flag:
+    def _put_breath(self, values: FloatArray, t: float, pixels: Pixels, sighting: Sighting | None) -> Flag:
         face, head = (None, None) if sighting is None else (sighting.place, sighting.head)
         chest = None if self._chest_box is None else self._chest_box.rectangle(self._size, head)
         flags = Flag.NONE
         if self._settings.needs_nobody:
             area = np.array([0, 0, *self._size]) if chest is None else chest
-            columns, flags = self._body.in_area(t, rgb, face, area, placed=chest is not None)
+            columns, flags = self._body.in_area(t, pixels, face, area, placed=chest is not None)
         else:
             if sighting is not None and sighting.flags & Flag.NEW_FACE:
                 if self._body.is_under(sighting.place):
                     flags = Flag.SAME_BODY
                 else:
                     self._body.reset()
-            columns, more = self._body.of_person(t, rgb, face, chest)
+            columns, more = self._body.of_person(t, pixels, face, chest)
             flags |= more
         for name, value in columns.items():
             values[INDEX[name]] = value

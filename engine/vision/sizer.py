@@ -1,8 +1,8 @@
 """Holds a source's pictures at one scale, although calls and browser recordings change their size as they go."""
 
-from engine.model.arrays import Image
 from engine.model.frame import Notify
 from engine.vision.opencv import cv2
+from engine.vision.pixels import Pixels, RgbPixels
 
 # Encoders round each side to a few pixels. Shapes that differ by less than this are the same.
 _SAME_SHAPE = 0.03
@@ -21,9 +21,9 @@ class Sizer:
         """The next picture sets the scale."""
         self._given = None
 
-    def sized(self, rgb: Image) -> tuple[Image, bool]:
+    def sized(self, pixels: Pixels) -> tuple[Pixels, bool]:
         """The picture with its longer side as long as the first's, and whether its own size has just changed."""
-        (width, height), before = rgb.shape[1::-1], self._given
+        (width, height), before = pixels.size, self._given
         self._given = (width, height)
         changed = before not in (None, self._given)
         if before is None:
@@ -38,7 +38,6 @@ class Sizer:
                     f"The picture changed from {before[0]}x{before[1]} to {width}x{height}. Measuring goes on."
                 )
         if self._size != self._given:
-            rgb = cv2.resize(
-                rgb, self._size, interpolation=cv2.INTER_AREA if width > self._size[0] else cv2.INTER_LINEAR
-            )
-        return rgb, changed
+            method = cv2.INTER_AREA if width > self._size[0] else cv2.INTER_LINEAR
+            pixels = RgbPixels(cv2.resize(pixels.rgb, self._size, interpolation=method))
+        return pixels, changed

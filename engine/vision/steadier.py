@@ -7,6 +7,7 @@ import numpy as np
 from engine.model.arrays import FloatArray, Image
 from engine.vision.face import Place
 from engine.vision.opencv import cv2
+from engine.vision.pixels import Pixels
 
 # It starts when the face is jolted by this many pixels from one look to the next, and stops below half of that.
 # A sway at the pace of breathing stays far below, so what steadying leaves of one cannot be taken for a breath.
@@ -52,20 +53,20 @@ class Steadier:
 
     def __init__(self) -> None:
         self.view: FloatArray | None = None
-        self._places: list[FloatArray] = []  # The face's centre, and the shoulders' rise.
+        self._places: list[tuple[float, ...]] = []  # The face's centre, and the shoulders' rise.
         self._jolt_px = self._step_px = 0.0
         self._reference: tuple[float, Image, FloatArray, FloatArray, FloatArray] | None = None
 
-    def look(self, t: float, rgb: Image, face: Place, rise_px: float) -> bool:
+    def look(self, t: float, pixels: Pixels, face: Place, rise_px: float) -> bool:
         """Whether the steady picture has leapt, because steadying has just stopped. `rise_px` is the shoulders'."""
-        self._places = [*self._places[-2:], np.append(face.centre, rise_px)]
+        self._places = [*self._places[-2:], (*face.centre.tolist(), rise_px)]
         if len(self._places) == 3:
-            right, down, rise = np.diff(self._places, 2, axis=0)[0].tolist()
+            right, down, rise = (a - 2 * b + c for a, b, c in zip(*self._places, strict=True))
             jolt_px = math.hypot(right, down)
             if not self.is_shaken:  # A restless head on calm shoulders is no reason to start.
                 jolt_px = min(jolt_px, abs(rise) / _RISE_SHARE)
             self._jolt_px += (min(jolt_px, 3 * _JOLTED_PX) - self._jolt_px) / _JOLTS_REMEMBERED
-        if self._jolt_px > (_JOLTED_PX if self.view is None else _JOLTED_PX / 2) and self._follow(t, rgb, face):
+        if self._jolt_px > (_JOLTED_PX if self.view is None else _JOLTED_PX / 2) and self._follow(t, pixels.rgb, face):
             return False
         was_steady, self.view, self._reference = self.view is not None, None, None
         return was_steady
@@ -102,7 +103,7 @@ class Steadier:
             since_s, before, features, tensors, view_then = self._reference
             # The face's own step is a good first guess at the camera's.
             guess = cv2.transform(features[None] * shrink, (view @ np.linalg.inv(view_then))[:2])[0]
-            guess = ((guess + (self._places[-1] - self._places[-2])[:2]) / shrink).astype(np.float32)
+            guess = ((guess + np.subtract(self._places[-1], self._places[-2])[:2]) / shrink).astype(np.float32)
             moved, found, mismatch = cv2.calcOpticalFlowPyrLK(
                 before, grey, features, guess, winSize=(16, 16), maxLevel=1, flags=cv2.OPTFLOW_USE_INITIAL_FLOW
             )

@@ -9,11 +9,9 @@ from functools import partial
 import numpy as np
 
 from engine.model.arrays import FloatArray, Image
-from engine.vision.opencv import cv2
 from engine.vision.patches import Patches
+from engine.vision.pixels import Pixels
 
-# Ten looks a second are plenty for 45 breaths a minute. The margin keeps it to every third frame of thirty.
-SHORTEST_STEP_S = 0.085
 _FRESH_REFERENCE_S, _RETRY_REFERENCE_S = 20.0, 1.0
 _FIRST_POSE_WAIT_S, _LONGEST_POSE_WAIT_S = 10.0, 300.0
 # Pose takes as long as several frames, so it runs beside them. Its answer is taken this much later in the frames' own
@@ -23,7 +21,8 @@ POSE_TAKES_S = 0.5
 _WIDEST_FACE_PX = 80
 # Faint cloth is better than none. A plain wall is worse: what moves on it is shadows and compression.
 _LEAST_SLOPES = np.array((0.3, 0.3, 1.5, 1.5, 1.5))
-_CHEST_COLOUR = np.array((0.4, 0.6, -0.2))
+_RISES = {0: "flow_left", 1: "flow_right", 2: "flow_wall", 4: "flow_head"}  # By the number of the patch.
+_CHEST_COLOUR, _CHEST_ROWS = np.array((0.4, 0.6, -0.2)), 200
 
 # Lengths below are in face widths, from the centre of the face.
 USUAL_SHOULDERS = np.array(((-1.05, 1.35), (1.05, 1.35)))
@@ -36,13 +35,14 @@ _MOVED, _MOVED_FAR = 0.35, 1.0
 _BOX_MOVED = 0.1  # Of a placed box's own width.
 
 
-def _centre_and_width(box: FloatArray) -> tuple[FloatArray, float]:
-    return (box[:2] + box[2:]) / 2, max(float(box[2] - box[0]), 1.0)
+def _centre_and_width(box: FloatArray) -> tuple[tuple[float, float], float]:
+    x0, y0, x1, y1 = box.tolist()
+    return ((x0 + x1) / 2, (y0 + y1) / 2), max(x1 - x0, 1.0)
 
 
 def _distance(box: FloatArray, other: FloatArray) -> float:
     """The furthest that any side has moved, in widths of the first box."""
-    return float(np.abs(box - other).max()) / _centre_and_width(box)[1]
+    return float(max(map(abs, (box - other).tolist()))) / _centre_and_width(box)[1]
 
 
 def _plausible(shoulders: FloatArray) -> bool:
@@ -68,9 +68,9 @@ def _chest_box(shoulders: FloatArray) -> FloatArray:
     return np.array((x - 0.4 * span, y - 0.1 * span, x + 0.4 * span, y + 0.5 * span))
 
 
-def chest_colour(rgb: Image, box: FloatArray) -> float:
-    x0, y0, x1, y1 = box.astype(int)
-    return float(_CHEST_COLOUR @ cv2.mean(rgb[y0 : y1 : (y1 - y0) // 200 + 1, x0:x1])[:3])
+def chest_colour(pixels: Pixels, box: FloatArray) -> float:
+    x0, y0, x1, y1 = map(int, box.tolist())
+    return float(_CHEST_COLOUR @ pixels.mean((x0, y0, x1, y1), _CHEST_ROWS))
 
 
 def beside_the_frames(pose: Callable[[Image], FloatArray | None], rgb: Image) -> Future[FloatArray | None]:
@@ -115,9 +115,9 @@ class Torso:
         self._rectangles = np.empty((0, 4))
         self._halvings = 0
         self._patches: Patches | None = None
-        self._measured_s = self._reference_s = -math.inf
-        # Rows: left shoulder, right shoulder, wall on the left, wall on the right, head. Columns: right, down.
-        self._travel, self._travel_at_reference = np.zeros((5, 2)), np.zeros((5, 2))
+        self._reference_s = -math.inf
+        # Of the left shoulder, the right one, the wall on the left and on the right, and the head: right + down * 1j.
+        self._travel, self._travel_at_reference = [0j] * 5, [0j] * 5
         self._travel_when_laid = self._travel.copy()
         self._chest_offset = 0.0
 
@@ -130,9 +130,9 @@ class Torso:
         return self._posed_at is not None and self.outline is not None
 
     def measure(
-        self, t: float, rgb: Image, face: FloatArray | None, chest: FloatArray | None, face_seen: bool = True
+        self, t: float, pixels: Pixels, face: FloatArray | None, chest: FloatArray | None, face_seen: bool = True
     ) -> dict[str, float]:
-        """The breathing columns of a sample, about ten times a second. Boxes are x0, y0, x1, y1 in pixels.
+        """The breathing columns of a sample. Boxes are x0, y0, x1, y1 in pixels.
 
         `chest` is a box that the user placed; it takes the shoulders' place and needs no face. Unless
         `face_seen`, `face` is where the head is taken to be, and the head is followed as a patch.
@@ -141,16 +141,13 @@ class Torso:
         if anchor is None:
             self.outline = self._laid_at = self._patches = None
             return {}
-        if t - self._measured_s < SHORTEST_STEP_S:
-            return {}
-        self._measured_s = t
-        columns = self._flow(t, rgb, _centre_and_width(anchor)[1])
+        centre, width = _centre_and_width(anchor)
+        columns = self._flow(t, pixels, width)
         if not (face_seen or self.followed or self._laid_at is None):
             return {}
-        colour = None if self.outline is None else chest_colour(rgb, self.outline) + self._chest_offset
-        posed = chest is None and face_seen and self._ask_pose(t, rgb, anchor)
-        centre, width = _centre_and_width(anchor)
-        self.cut_off = self._posed_at is None and centre[1] + _WHOLE_SHOULDERS * width > rgb.shape[0]
+        colour = None if self.outline is None else chest_colour(pixels, self.outline) + self._chest_offset
+        posed = chest is None and face_seen and self._ask_pose(t, pixels, anchor)
+        self.cut_off = self._posed_at is None and centre[1] + _WHOLE_SHOULDERS * width > pixels.size[1]
         # A box that follows the face never stands quite still. One that does is where the user wants it.
         stands = chest is not None and self._last_chest is not None and np.array_equal(chest, self._last_chest)
         self._last_chest = chest
@@ -158,53 +155,50 @@ class Torso:
         if posed or self._laid_at is None or _distance(self._laid_at, anchor) > slack or face_seen != self._face_seen:
             self.followed |= self._laid_at is None and not face_seen
             self._face_seen, self._travel_when_laid = face_seen, self._travel.copy()
-            self._lay(rgb, face, chest)
+            self._lay(pixels, face, chest)
             self._laid_at, self._patches = anchor, None
             if colour is not None and self.outline is not None:
-                self._chest_offset = colour - chest_colour(rgb, self.outline)
+                self._chest_offset = colour - chest_colour(pixels, self.outline)
         if self._patches is None and self.outline is not None:
-            self._patches, self._reference_s = Patches(rgb, self._rectangles, _LEAST_SLOPES, self._halvings), t
+            self._patches, self._reference_s = Patches(pixels, self._rectangles, _LEAST_SLOPES, self._halvings), t
             self._travel_at_reference = self._travel.copy()
         return columns if colour is None else {**columns, "chest": colour}
 
-    def _flow(self, t: float, rgb: Image, width: float) -> dict[str, float]:
+    def _flow(self, t: float, pixels: Pixels, width: float) -> dict[str, float]:
         """Travel goes on from where the last reference left it, so new features make no step."""
         if self._patches is None:
             self.followed = False
             return {}
-        shifts = self._patches.shifts(rgb)
-        seen = np.flatnonzero(np.isfinite(shifts[:, 0]))
-        self._travel[seen] = self._travel_at_reference[seen] + shifts[seen]
-        strayed = np.abs(self._travel - self._travel_when_laid)[:2].max() > 2 * _MOVED * width
-        self.followed = bool(self._patches.held[:2].max() > 0.5) and not strayed
-        columns = {name: -self._travel[row, 1] for row, name in enumerate(("flow_left", "flow_right")) if row in seen}
-        if self._patches.worn or t - self._reference_s > (
-            _FRESH_REFERENCE_S if len(columns) == 2 else _RETRY_REFERENCE_S
-        ):
-            self._patches = None
-        if columns:
-            columns["flow_side"] = self._travel[:2, 0].mean()
-        if len(walls := seen[(seen == 2) | (seen == 3)]):
+        shifts, travel = self._patches.shifts(pixels), self._travel
+        if walls := [shifts[side] for side in (2, 3) if side in shifts]:
             # A side that is not seen is taken to move as the other does.
-            self._travel[2:4] = self._travel_at_reference[2:4] + shifts[walls].mean(axis=0)
-            columns["flow_wall"] = -self._travel[2, 1]
-        if 4 in seen:
-            columns["flow_head"] = -self._travel[4, 1]
+            shifts[2] = shifts[3] = sum(walls) / len(walls)
+        for patch, shift in shifts.items():
+            travel[patch] = self._travel_at_reference[patch] + shift
+        moves = (travel[side] - self._travel_when_laid[side] for side in (0, 1))
+        strayed = max(max(abs(move.real), abs(move.imag)) for move in moves) > 2 * _MOVED * width
+        self.followed = max(self._patches.held[:2]) > 0.5 and not strayed
+        lasts_s = _FRESH_REFERENCE_S if 0 in shifts and 1 in shifts else _RETRY_REFERENCE_S
+        if self._patches.worn or t - self._reference_s > lasts_s:
+            self._patches = None
+        columns = {name: -travel[patch].imag for patch, name in _RISES.items() if patch in shifts}
+        if 0 in shifts or 1 in shifts:
+            columns["flow_side"] = (travel[0] + travel[1]).real / 2
         return columns
 
-    def _ask_pose(self, t: float, rgb: Image, face: FloatArray) -> bool:
+    def _ask_pose(self, t: float, pixels: Pixels, face: FloatArray) -> bool:
         """Whether the shoulders have just been found."""
         if self._question is not None:
             return t >= self._question.t + POSE_TAKES_S and self._take_answer(self._question)
         centre, width = _centre_and_width(face)
         known = self._posed_at is not None and _distance(self._posed_at, face) < _MOVED_FAR
-        if known or t < self._pose_due_s or centre[1] + _SHOULDER_LINE * width > rgb.shape[0]:
+        if known or t < self._pose_due_s or centre[1] + _SHOULDER_LINE * width > pixels.size[1]:
             return False
         if t - self._pose_due_s > _LONGEST_POSE_WAIT_S:
             self._pose_wait_s = _FIRST_POSE_WAIT_S
         self._pose_due_s = t + self._pose_wait_s
         self._pose_wait_s = min(2 * self._pose_wait_s, _LONGEST_POSE_WAIT_S)
-        self._question = _Question(t, face, beside_the_frames(partial(self._find_shoulders, face), rgb))
+        self._question = _Question(t, face, beside_the_frames(partial(self._find_shoulders, face), pixels.rgb))
         return False
 
     def _take_answer(self, question: _Question) -> bool:
@@ -217,7 +211,7 @@ class Torso:
         self._shoulders, self._posed_at = (found - centre) / width, face
         return True
 
-    def _lay(self, rgb: Image, face: FloatArray | None, chest: FloatArray | None) -> None:
+    def _lay(self, pixels: Pixels, face: FloatArray | None, chest: FloatArray | None) -> None:
         """Places the patches and the chest box, which is None when no chest is in the picture."""
         rectangles, width = [], 0.0
         if chest is not None:
@@ -227,14 +221,14 @@ class Torso:
         if face is not None:
             centre, width = _centre_and_width(face)
             origin = np.tile(centre, 2)
-            if chest is None and centre[1] + _SHOULDER_LINE * width <= rgb.shape[0]:
+            if chest is None and centre[1] + _SHOULDER_LINE * width <= pixels.size[1]:
                 rectangles.append(origin + width * _shoulder_patches(self._shoulders))
                 chest = origin + width * _chest_box(self._shoulders)
-                chest[1] = min(chest[1], rgb.shape[0] - 0.2 * width)
+                chest[1] = min(chest[1], pixels.size[1] - 0.2 * width)
             rectangles.append(origin + width * _WALL_PATCHES)
             if not self._face_seen:
                 rectangles.append(origin + width * _HEAD_PATCH[None])
         self._rectangles = np.vstack(rectangles)
         self._halvings = max(0, math.ceil(math.log2(max(width, 1) / _WIDEST_FACE_PX)))
-        box = None if chest is None else np.clip(chest, 0, rgb.shape[1::-1] * 2).round()
+        box = None if chest is None else np.clip(chest, 0, pixels.size * 2).round()
         self.outline = box if box is not None and np.all(box[2:] > box[:2]) else None

@@ -32,6 +32,9 @@ class Tracker(Protocol):
     def look(self, rgb: Image, near: Place) -> Face | None:
         """The face at about this place, if there is one."""
 
+    def rest(self) -> None:
+        """Frees what only a search needs, until the next one."""
+
     def close(self) -> None: ...
 
 
@@ -62,8 +65,7 @@ class DetectorTracker:
     """BlazeFace alone: a box and the eyes."""
 
     def __init__(self) -> None:
-        self._near = FaceDetector()
-        self._far: FaceDetector | None = None
+        self._detectors = {False: FaceDetector()}  # By whether they see far.
         self._rolls_deg = cycle(_SEARCHED_DEG)
 
     def search(self, rgb: Image) -> list[Place]:
@@ -82,25 +84,33 @@ class DetectorTracker:
 
     def search_all(self, rgb: Image) -> list[Place]:
         small, factor = _shrunk(rgb, 384)
-        small, self._far = brightened(small), self._far or FaceDetector(far=True)
-        return [self._place(points * factor) for one in (self._near, self._far) for _, points in one.faces(small)]
+        small = brightened(small)
+        return [self._place(points * factor) for far in (False, True) for _, points in self._faces(small, far)]
 
     def look(self, rgb: Image, near: Place) -> Face | None:
         crop, corner = _around(rgb, near, 3.0)
         return _nearest_face(self._turned(brightened(crop), body_roll_deg(near.roll_rad), far=False)[1], corner, near)
 
+    def rest(self) -> None:
+        if far := self._detectors.pop(True, None):
+            far.close()
+
     def close(self) -> None:
-        self._near.close()
-        if self._far is not None:
-            self._far.close()
+        """It can still be used, and then loads its networks anew."""
+        while self._detectors:
+            self._detectors.popitem()[1].close()
+
+    def _faces(self, rgb: Image, far: bool) -> list[tuple[float, FloatArray]]:
+        if far not in self._detectors:
+            self._detectors[far] = FaceDetector(far)
+        return self._detectors[far].faces(rgb)
 
     def _turned(self, rgb: Image, roll_deg: float, far: bool = True) -> tuple[float, list[Place]]:
         """The best score among the faces that have about this roll, and their places."""
         turn = Turn(roll_deg, rgb.shape[1::-1])
-        found = self._near.faces(upright := turn.picture(rgb))
+        found = self._faces(upright := turn.picture(rgb), far=False)
         if far and not found:
-            self._far = self._far or FaceDetector(far=True)
-            found = self._far.faces(upright)
+            found = self._faces(upright, far=True)
         places = (self._place(points) for _, points in found)
         return max((score for score, _ in found), default=0.0), [
             Place(turn.back(place.centre), place.width, place.roll_rad + math.radians(roll_deg)) for place in places
@@ -132,6 +142,9 @@ class MeshTracker:
         points = self._mesh.points(brightened(crop), near.centre - corner, 1.8 * near.width, near.roll_rad)
         return None if points is None else face_from_mesh(points + corner)
 
+    def rest(self) -> None:
+        self._detector.close()
+
     def close(self) -> None:
         self._detector.close()
         self._mesh.close()
@@ -156,6 +169,9 @@ class HaarTracker:
     def look(self, rgb: Image, near: Place) -> Face | None:
         crop, corner = _around(rgb, near, 2.2)
         return _nearest_face(self._places(crop, longest_px=96, smallest_px=36, neighbours=2), corner, near)
+
+    def rest(self) -> None:
+        """The one cascade does both."""
 
     def close(self) -> None:
         """The cascade holds nothing but memory."""

@@ -1,6 +1,7 @@
 """The widget that every pane is: it draws itself on a canvas, and only the rows that changed are sent."""
 
 import numpy as np
+from textual.filter import ANSIToTruecolor
 from textual.geometry import Region
 from textual.strip import Strip
 from textual.widget import Widget
@@ -72,7 +73,8 @@ class Pane(Widget):
         if self._canvas is None or (self._canvas.width, self._canvas.height) != (width, height):
             self._strips = list(self._drawn(width, height).strips(range(height)))
         strips = self._strips[crop.y : crop.bottom]
-        for line_filter in self.get_line_filters():
+        # Every colour here is a true one already.
+        for line_filter in (one for one in self.get_line_filters() if not isinstance(one, ANSIToTruecolor)):
             background = self.background_colors[1]
             strips = [strip.apply_filter(line_filter, background) for strip in strips]
         return strips if crop.width == width else [strip.crop(crop.x, crop.right) for strip in strips]

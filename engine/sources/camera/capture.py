@@ -18,7 +18,7 @@ from engine.sources.camera.options import CameraOptions
 from engine.sources.feed import Feed
 from engine.vision.opencv import CAMERA_BACKENDS, cv2
 
-PATIENCE_S, BACKLOG_S = 1.0, 0.4
+PATIENCE_S, BACKLOG_S = 1.0, 0.6
 _ELSE = "Try `pulsetty demo`, which needs none, or `pulsetty doctor`."
 # One read fails on a torn JPEG, on a signal, or on macOS while the camera wakes.
 _FAILED_READS = 3

@@ -3,6 +3,7 @@
 import ssl
 import time
 from collections.abc import Generator
+from dataclasses import replace
 from functools import partial
 
 import av
@@ -62,7 +63,7 @@ def open_stream(url: str, notify: Notify, fps: float | None = None, verify_tls: 
                 raise SourceError(f"{name}: ended")
             try:
                 for frame in Decoder(container, name, notify, None, None if timed else time.monotonic, silence_s):
-                    yield Frame(frame.t, frame.render, time.monotonic())
+                    yield replace(frame, captured_s=time.monotonic())
             except av.FFmpegError as error:
                 raise SourceError(f"{name}: {cause_of(error)}") from None
 

@@ -2,6 +2,7 @@ import subprocess
 import sys
 from contextlib import closing
 from dataclasses import replace
+from itertools import islice, permutations
 
 import numpy as np
 import pytest
@@ -10,7 +11,7 @@ from engine.model.frame import Frame, Outage
 from engine.model.overlay import Box
 from engine.model.sample import FACE_REGIONS, Flag
 from engine.settings import TRACKERS, Settings
-from engine.simulator.scene import Person, Scene, Swing
+from engine.simulator.scene import FACES, Person, Scene, Swing
 from engine.simulator.source import SimulatedSource
 from engine.vision import models
 from engine.vision.boxes import mean_colour
@@ -75,6 +76,19 @@ def test_next_face_goes_to_the_other_person_and_round_again():
                 places.append(sample["head_x"] / 400)
     assert places == pytest.approx([0.27, 0.75, 0.27], abs=0.04)
     assert [text[:45] for text in said] == ["There are 2 faces, and number 1 from the left"]
+
+
+@pytest.mark.parametrize("faces", list(permutations(FACES, 2)))
+def test_a_cut_to_somebody_else_in_the_same_place_is_a_new_face(faces):
+    first, second = (SimulatedSource(replace(SCENE, person=replace(PERSON, face=face))) for face in faces)
+    samples = samples_in([*islice(first, 4), *islice(second, 4, 8)])
+    assert [index for index, sample in enumerate(samples) if sample.flags & Flag.NEW_FACE] == [0, 4]
+
+
+def test_a_lamp_that_is_switched_leaves_the_same_person():
+    samples = samples_of(replace(SCENE, duration_s=1, exposure_steps=((0.3, 0.5), (0.6, 1.0))))
+    assert max(sample["frame_change"] for sample in samples[1:]) > 30
+    assert not any(sample.flags & Flag.NEW_FACE for sample in samples[1:])
 
 
 def test_a_fixed_box_reads_skin_with_no_face_in_the_picture():

@@ -5,9 +5,10 @@ import pytest
 
 from engine.simulator.scene import Person, Scene, Swing
 from engine.simulator.source import SimulatedSource
+from engine.vision.pixels import RgbPixels, pixels_of
 from engine.vision.torso import Torso
 
-BLANK = np.full((240, 320, 3), 120, np.uint8)
+BLANK = RgbPixels(np.full((240, 320, 3), 120, np.uint8))
 FACE = np.array((130.0, 45.0, 190.0, 125.0))
 SHOULDERS = np.array(((90.0, 170.0), (230.0, 170.0)))
 
@@ -20,7 +21,9 @@ def followed(person, duration_s=4, width=320, height=240, **changes):
     for frame in SimulatedSource(scene):
         moved = sum(np.clip(frame.t - start, 0, 1) * np.array(way) for start, *way in person.shifts)
         centre = np.array((person.x * width, person.y * height)) + moved
-        if "flow_left" in (row := torso.measure(frame.t, frame.rgb, np.append(centre - half, centre + half), None)):
+        if "flow_left" in (
+            row := torso.measure(frame.t, pixels_of(frame), np.append(centre - half, centre + half), None)
+        ):
             rows[frame.t] = row
     names = {name for row in rows.values() for name in row}
     return np.array(list(rows)), {name: np.array([row.get(name, np.nan) for row in rows.values()]) for name in names}
@@ -85,7 +88,7 @@ def test_shoulders_that_cannot_be_in_frame_are_not_looked_for():
 
 
 def test_placed_box_gives_its_colour_without_a_face_or_pose():
-    torso, rgb = Torso(pytest.fail), np.full((240, 320, 3), (100, 50, 20), np.uint8)
+    torso, rgb = Torso(pytest.fail), RgbPixels(np.full((240, 320, 3), (100, 50, 20), np.uint8))
     box = np.array((40.0, 40.0, 200.0, 160.0))
     torso.measure(0, rgb, None, box)
     assert torso.measure(1, rgb, None, box) == {"chest": pytest.approx(0.4 * 100 + 0.6 * 50 - 0.2 * 20)}
@@ -102,7 +105,7 @@ def test_placed_box_takes_a_small_nudge():
 
 def test_boxes_of_any_size_and_place_are_safe():
     random = np.random.default_rng(0)
-    rgb = random.integers(0, 256, (90, 121, 3), np.uint8)
+    rgb = RgbPixels(random.integers(0, 256, (90, 121, 3), np.uint8))
     for _ in range(150):
         torso = Torso(lambda *_: None)
         for t in range(4):

@@ -1,0 +1,99 @@
+"""The three ways in which every frame is read. Of a decoder's planes, only what is asked for is converted."""
+
+from collections.abc import Sequence
+from typing import Protocol
+
+import numpy as np
+
+from engine.model.arrays import FloatArray, Image
+from engine.model.frame import Frame, Planes
+from engine.vision.opencv import cv2
+
+# x0, y0, x1, y1: not empty, and inside the picture.
+Area = tuple[int, int, int, int]
+
+
+class Pixels(Protocol):
+    @property
+    def size(self) -> tuple[int, int]:
+        """Width and height."""
+
+    @property
+    def rgb(self) -> Image:
+        """The whole picture, which may be costly."""
+
+    def part(self, area: Area, shrink: int) -> Image:
+        """In RGB, averaged down by a whole factor. The area's edges must be multiples of twice that factor."""
+
+    def grey(self, area: Area) -> tuple[Image, float]:
+        """Brightness, and its level for black."""
+
+    def mean(self, area: Area, most_rows: int) -> FloatArray:
+        """Red, green and blue, from no more than so many evenly spread rows."""
+
+
+def pixels_of(frame: Frame) -> Pixels:
+    return RgbPixels(frame.rgb) if frame.planes is None else PlanarPixels(frame, frame.planes)
+
+
+def levelled(grey: Image, level: float, black: float = 0.0) -> Image:
+    """Scaled to a mean level, since optical flow would take a change of light for motion."""
+    gain = level / max(cv2.mean(grey)[0] - black, 1.0)
+    return cv2.convertScaleAbs(grey, alpha=gain, beta=-gain * black)
+
+
+def _resized(image: Image, area: Area, shrink: int) -> Image:
+    size = ((area[2] - area[0]) // shrink, (area[3] - area[1]) // shrink)
+    return image if size == image.shape[1::-1] else cv2.resize(image, size, interpolation=cv2.INTER_AREA)
+
+
+def _means(image: Image, most_rows: int) -> Sequence[float]:
+    return cv2.mean(image[:: len(image) // most_rows + 1])
+
+
+class RgbPixels:
+    def __init__(self, rgb: Image) -> None:
+        self.rgb, self.size = rgb, (rgb.shape[1], rgb.shape[0])
+
+    def part(self, area: Area, shrink: int) -> Image:
+        return _resized(self._cut(area), area, shrink)
+
+    def grey(self, area: Area) -> tuple[Image, float]:
+        return cv2.cvtColor(self._cut(area), cv2.COLOR_RGB2GRAY), 0.0
+
+    def mean(self, area: Area, most_rows: int) -> FloatArray:
+        return np.array(_means(self._cut(area), most_rows)[:3])
+
+    def _cut(self, area: Area) -> Image:
+        x0, y0, x1, y1 = area
+        return self.rgb[y0:y1, x0:x1]
+
+
+class PlanarPixels:
+    def __init__(self, frame: Frame, planes: Planes) -> None:
+        self._frame, self._planes = frame, planes
+        self.size = (planes.y.shape[1], planes.y.shape[0])
+
+    @property
+    def rgb(self) -> Image:
+        return self._frame.rgb
+
+    def part(self, area: Area, shrink: int) -> Image:
+        return cv2.transform(
+            cv2.merge([_resized(plane, area, shrink) for plane in self._cut(area)]), self._planes.to_rgb
+        )
+
+    def grey(self, area: Area) -> tuple[Image, float]:
+        x0, y0, x1, y1 = area
+        return self._planes.y[y0:y1, x0:x1], self._planes.black
+
+    def mean(self, area: Area, most_rows: int) -> FloatArray:
+        y, u, v = (_means(plane, most_rows)[0] for plane in self._cut(area))
+        rows = self._planes.to_rgb.tolist()
+        return np.array([min(max(a * y + b * u + c * v + offset, 0.0), 255.0) for a, b, c, offset in rows])
+
+    def _cut(self, area: Area) -> tuple[Image, Image, Image]:
+        (x0, y0, x1, y1), planes = area, self._planes
+        across, down = planes.colour_step
+        colour = np.s_[y0 // down : -(-y1 // down), x0 // across : -(-x1 // across)]
+        return planes.y[y0:y1, x0:x1], planes.u[colour], planes.v[colour]
