@@ -13,7 +13,7 @@ from engine.settings import Settings
 
 def _needs_scipy(settings: Settings) -> bool:
     stages = ("filter", "estimator", "breath_estimator")
-    return any(getattr(settings, stage) != getattr(Settings(), stage) for stage in stages)
+    return any(getattr(settings, stage) != getattr(Settings, stage) for stage in stages)
 
 
 def _load() -> None:
@@ -31,7 +31,7 @@ class ClassicLoader:
 
     def usable(self, wanted: Settings) -> Settings:
         """`wanted`, or the settings before them while SciPy is loading. Never blocks."""
-        if not _needs_scipy(wanted) or (self._loading or self._begin()).done():
+        if wanted is self._usable or not _needs_scipy(wanted) or (self._loading or self._begin()).done():
             self._usable = wanted
         return self._usable
 

@@ -89,7 +89,7 @@ class LiveSession:
         self._log = None
 
     def update(self, settings: Settings, wanted: Wanted) -> None:
-        changed = settings != self._monitor.settings
+        changed = settings is not self._monitor.settings and settings != self._monitor.settings
         if changed:
             self._monitor.configure(settings)
             self._record(SettingsChange(round(self._t, 4), settings))

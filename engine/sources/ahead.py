@@ -2,12 +2,16 @@
 
 from collections.abc import Generator, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from itertools import islice
 
 from engine.errors import SourceError
 from engine.model.frame import Frame, Outage
 
-_RUN = 6
+# Each handover between the threads costs time, and each frame that waits costs memory.
+_RUN_PX, _LONGEST_RUN, _USUAL_PX = 5_000_000, 16, 1920 * 1080
+
+
+def _pixels_in(item: Frame | Outage) -> int:
+    return item.planes.y.size if isinstance(item, Frame) and item.planes is not None else _USUAL_PX
 
 
 def read_ahead(items: Iterator[Frame | Outage]) -> Generator[Frame | Outage, None, None]:
@@ -16,7 +20,10 @@ def read_ahead(items: Iterator[Frame | Outage]) -> Generator[Frame | Outage, Non
     def run() -> tuple[list[Frame | Outage], SourceError | None]:
         taken: list[Frame | Outage] = []
         try:
-            taken.extend(islice(items, _RUN))
+            for item in items:
+                taken.append(item)
+                if len(taken) >= min(_RUN_PX / _pixels_in(item), _LONGEST_RUN):
+                    break
         except SourceError as error:
             return taken, error
         return taken, None

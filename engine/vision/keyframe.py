@@ -165,24 +165,16 @@ class Keyframe:
 def _fit_similarity(before: FloatArray, after: FloatArray) -> FloatArray:
     """Least squares as complex numbers, twice reweighted against features that move by themselves.
 
-    Unlike RANSAC's, the result changes smoothly with the points, so it adds no jumps of its own. For so few
-    points, plain Python is quicker than NumPy.
+    Unlike RANSAC's, the result changes smoothly with the points, so it adds no jumps of its own.
     """
-    pairs = list(zip(*(points.view(np.complex64).ravel().tolist() for points in (before, after)), strict=True))
-    weights = [1.0] * len(pairs)
-    for _ in range(3):
-        total = spread = 0.0
-        z_sum = w_sum = product = 0j
-        for weight, (z, w) in zip(weights, pairs, strict=True):
-            weighted = weight * z
-            total += weight
-            z_sum += weighted
-            w_sum += weight * w
-            product += weighted.conjugate() * w
-            spread += (weighted * z.conjugate()).real
+    z, w = (points.view(np.complex64).ravel().astype(complex) for points in (before, after))
+    weights = np.ones(len(z))
+    terms = np.array([weights, z, w, z.conj() * w, z.conj() * z])
+    for rounds_left in (2, 1, 0):
+        total, z_sum, w_sum, product, spread = terms.dot(weights).tolist()
         turn = (product - z_sum.conjugate() * w_sum / total) / (spread - abs(z_sum) ** 2 / total)
         shift = (w_sum - turn * z_sum) / total
-        misses = [abs(turn * z + shift - w) ** 2 for z, w in pairs]
-        usual = sorted(misses)[len(misses) // 2] + 1e-4
-        weights = [1 / (miss + usual) for miss in misses]
+        if rounds_left:
+            misses = np.abs(turn * z + shift - w) ** 2
+            weights = 1 / (misses + (sorted(misses.tolist())[len(z) // 2] + 1e-4))
     return np.array([[turn.real, -turn.imag, shift.real], [turn.imag, turn.real, shift.imag]])

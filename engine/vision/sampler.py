@@ -74,6 +74,8 @@ class Sampler:
 
     def configure(self, settings: Settings) -> None:
         """Applies a change of tracker or boxes from the next frame on."""
+        if settings is self._settings:
+            return
         if settings.tracker != self._settings.tracker:
             self._finder.use(settings.tracker)
         if settings.places != self._settings.places:

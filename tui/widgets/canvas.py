@@ -12,7 +12,7 @@ from rich.segment import Segment
 from rich.style import Style
 from textual.strip import Strip
 
-from engine.model.arrays import FloatArray, IntArray
+from engine.model.arrays import BoolArray, FloatArray, IntArray
 from engine.session.text import plain
 from tui.widgets.ascii import BRAILLE_BITS, BRAILLE_BLANK
 
@@ -108,7 +108,16 @@ class Canvas:
     def area(self, levels: FloatArray, row_inks: Sequence[int]) -> None:
         """Columns of dots that rise to `levels`: two for each cell, from 0 (one dot) to 1, or NaN for none."""
         rows = 4 * self.height
-        dots = np.arange(rows)[::-1, None] <= np.rint(np.clip(levels, 0, 1) * (rows - 1))
+        self._stamp_dots(np.arange(rows)[::-1, None] <= np.rint(np.clip(levels, 0, 1) * (rows - 1)), row_inks)
+
+    def curve(self, levels: FloatArray, row_inks: Sequence[int]) -> None:
+        """A line of dots through `levels`, from 0 to 1 or NaN: (2 * width, any), the points in each column of dots."""
+        heights = np.floor(np.clip(levels, 0, 0.999) * 4 * self.height)
+        low, high = np.fmin.reduce(heights, axis=1), np.fmax.reduce(heights, axis=1)
+        rows = np.arange(4 * self.height)[::-1, None]
+        self._stamp_dots((rows >= low) & (rows <= high), row_inks)
+
+    def _stamp_dots(self, dots: BoolArray, row_inks: Sequence[int]) -> None:
         patterns = (dots.reshape(self.height, 4, self.width, 2) * _DOT_BITS[:, None, :]).sum(axis=(1, 3))
         self.stamp(BRAILLE_BLANK + patterns, row_inks)
 

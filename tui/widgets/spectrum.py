@@ -1,6 +1,7 @@
 """The pulse's spectrum now, and through time."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -22,6 +23,7 @@ def _band(spectrum: Spectrum) -> Range:
     return (float(rates[0]), float(rates[-1])) if len(rates) > 1 else _USUAL_BAND_BPM
 
 
+@lru_cache(maxsize=2 * SPECTROGRAM_S)
 def _binned(spectrum: Spectrum, band: Range, bins: int) -> FloatArray:
     """The highest power in each of equal bins, so that a narrow peak is never lost between two."""
     fine = np.interp(np.linspace(*band, 4 * bins), spectrum.rates_bpm, np.nan_to_num(spectrum.power), 0, 0)

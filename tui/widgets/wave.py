@@ -8,7 +8,7 @@ from engine.model.reading import Wave
 from engine.session.text import clock
 from tui.widgets.canvas import Canvas, Span
 from tui.widgets.pane import Pane
-from tui.widgets.plot import TIME_STEPS_S, ago_text, cell_of, draw_line, label_x
+from tui.widgets.plot import TIME_STEPS_S, ago_text, cell_of, label_x
 
 Vital = Literal["heart", "breath"]
 
@@ -17,6 +17,7 @@ _MARKS = {"heart": "beat", "breath": "breath in"}
 # A wider pane shows more seconds, so that a beat or a breath keeps a legible width.
 _SPANS_S = {"heart": (4, 6, 8, 10, 12), "breath": (20, 30, 40)}
 _LEAST_CELLS_A_SECOND = {"heart": 7.5, "breath": 1.5}
+_WITHIN_A_COLUMN = np.array([0.1, 0.5, 0.9])
 
 
 class WavePane(Pane):
@@ -75,7 +76,10 @@ class WavePane(Pane):
         heights = (float(seen.min()) - margin, float(seen.max()) + margin)
         plot = inside.part(y=1)  # The top row is for the marks of the highest peaks.
         inks = palette.shades(palette[self._vital], plot.height) if self._trusted else [palette.dim] * plot.height
-        draw_line(plot, wave.t, values, (window, heights), inks)
+        # Drawn several times a second, at a tenth of what plotext would take.
+        columns = np.arange(2 * plot.width)[:, None] + _WITHIN_A_COLUMN
+        points = np.interp(window[0] + columns * span_s / max(2 * plot.width, 1), wave.t, values, np.nan, np.nan)
+        plot.curve((points - heights[0]) / (heights[1] - heights[0]), inks)
         if self._trusted:
             marks_s = wave.marks_s[(wave.marks_s >= window[0]) & (wave.marks_s <= window[1])]
             for mark_s in marks_s.tolist():

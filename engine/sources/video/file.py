@@ -34,25 +34,6 @@ def open_video(path: Path, notify: Notify, fps: float | None = None) -> "Video":
     return Video(container, str(path), notify, fps)
 
 
-# Played in real time, a decoder that wakes for each frame finds its caches cold and costs twice as much.
-_RUN_PX = 2_000_000
-
-
-def _in_runs(frames: Iterator[Frame], length: int) -> Iterator[Frame]:
-    """The same frames, decoded several at a time. Those before an error still come out."""
-    run: list[Frame] = []
-    try:
-        for frame in frames:
-            run.append(frame)
-            if len(run) >= length:
-                yield from run
-                run.clear()
-    except (av.FFmpegError, SourceError):
-        yield from run
-        raise
-    yield from run
-
-
 class Video:
     """Gives what the container holds; damage and an early end go to `notify`. Closes the container."""
 
@@ -86,9 +67,8 @@ class Video:
         name, decoder = self.info.name, self._decoder
         last: Frame | None = None
         broken = None
-        run_length = min(_RUN_PX // max(decoder.stream.width * decoder.stream.height, 1), 6)
         try:
-            for last in _in_runs(iter(decoder), run_length):
+            for last in decoder:
                 yield last
         except av.FFmpegError as error:
             broken = cause_of(error)
