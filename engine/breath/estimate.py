@@ -13,9 +13,9 @@ from engine.breath.motion import RATE_HZ, Motion, known
 from engine.breath.parts import BREATH_ESTIMATORS, BREATH_SIGNALS, Signal
 from engine.model.arrays import FloatArray
 from engine.model.reading import BreathStatus, Wave
-from engine.model.sample import Series
+from engine.model.sample import MEMORY_S, Series
 
-_HISTORY_S, _WAVE_S, _SHORTEST_S = 60.0, 45.0, 2.0
+_WAVE_S, _SHORTEST_S = 45.0, 2.0
 # No rate comes before the first; after the second, a missing one is no longer put down to warming up.
 _EARLIEST_S, _WARM_UP_S = 8.0, 15.0
 _AGREEMENT_BPM = 1.5
@@ -89,15 +89,15 @@ def _weighed(leader: _Opinion, opinions: list[_Opinion]) -> _Opinion:
 def _fused(chosen: tuple[Signal, ...], motion: Motion) -> _Opinion | None:
     opinions: list[_Opinion] = []
     for signal in chosen:
+        # A head nods and a pulse has slow rhythms of its own, so neither is heard beside the shoulders.
+        if opinions and opinions[0].signal is forms.flow and signal is not forms.chest:
+            break
         if (opinion := _opinion(signal, motion, persist=not opinions)) is not None:
-            # Shoulders that are seen to rest outweigh the others: a head can nod, and a pulse sway, on held breath.
+            # Shoulders that are seen to rest outweigh the chest's colour, which also changes on held breath.
             if not opinions and (opinion.odds >= LIKELY or (signal is forms.flow and opinion.breaths.stopped)):
                 return opinion
             opinions.append(opinion)
-    # A head nods and a pulse has slow rhythms of its own, so beside the shoulders they may only second a rate.
-    has_shoulders = any(opinion.signal is forms.flow for opinion in opinions)
-    leaders = [opinion for opinion in opinions if not has_shoulders or opinion.signal in (forms.flow, forms.chest)]
-    return max((_weighed(leader, opinions) for leader in leaders), key=lambda opinion: opinion.odds, default=None)
+    return max((_weighed(leader, opinions) for leader in opinions), key=lambda opinion: opinion.odds, default=None)
 
 
 def _by_estimator(opinion: _Opinion, estimator: str) -> _Opinion:
@@ -121,7 +121,7 @@ def _status(opinion: _Opinion, motion: Motion, seen_s: float) -> BreathStatus:
 
 
 def _seen_s(series: Series, now_s: float) -> float:
-    recent = series.since(now_s - _HISTORY_S)
+    recent = series.since(now_s - MEMORY_S)
     return float(recent.t[-1] - recent.t[0]) if len(recent) else 0.0
 
 
@@ -131,7 +131,7 @@ def estimate_breathing(series: Series, now_s: float, pulse: Wave, signal: str, e
     warm_up = min(seen_s / _WARM_UP_S, 1.0)
     if seen_s < _SHORTEST_S:
         return Breathing(warm_up=warm_up)
-    motion = Motion(series.since(now_s - _HISTORY_S), now_s, pulse)
+    motion = Motion(series.since(now_s - MEMORY_S), now_s, pulse)
     opinion = _fused(BREATH_SIGNALS[signal], motion)
     if opinion is None:
         return Breathing(status="weak_signal" if warm_up == 1 else "warming_up", warm_up=warm_up)
@@ -160,7 +160,7 @@ def breath_wave(series: Series, pulse: Wave, breathing: Breathing) -> Wave:
         return Wave()
     # The pulse on screen is newer than the one behind the estimate, but may hold too few breaths.
     pulse = max(pulse, breathing.pulse, key=lambda wave: len(wave.t))
-    motion = Motion(series.since(now_s - _HISTORY_S), now_s, pulse)
+    motion = Motion(series.since(now_s - MEMORY_S), now_s, pulse)
     forms = breathing.signal(motion)
     if not forms:
         return Wave()

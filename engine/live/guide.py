@@ -1,6 +1,7 @@
 """A spell of guided breathing: the pacer, what was measured beside it, and what that comes to."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -77,9 +78,7 @@ class Guide:
 
     def fullness(self, t: FloatArray) -> FloatArray:
         """The pacer's; NaN where it does not run."""
-        level = np.select(
-            [t >= since_s for since_s, _ in self._paces[::-1]], [p.fullness(t) for _, p in self._paces[::-1]]
-        )
+        level = self._by_pace(Pace.fullness, t)
         end_s = math.inf if self.ended_s is None else self.ended_s
         return np.where((t >= (math.inf if self.began_s is None else self.began_s)) & (t <= end_s), level, np.nan)
 
@@ -122,9 +121,12 @@ class Guide:
         return Outcome(seconds, *counts, swing_bpm, self._before_bpm, self._after_bpm)
 
     def _cycles(self, t: FloatArray) -> FloatArray:
-        return np.select(
-            [t >= since_s for since_s, _ in self._paces[::-1]], [p.cycles(t) for _, p in self._paces[::-1]]
-        )
+        return self._by_pace(Pace.cycles, t)
+
+    def _by_pace(self, value: Callable[[Pace, FloatArray], FloatArray], t: FloatArray) -> FloatArray:
+        """By the pace that was in force at each time."""
+        paces = self._paces[::-1]
+        return np.select([t >= since_s for since_s, _ in paces], [value(pace, t) for _, pace in paces])
 
     def _take_beats(self, beats_s: FloatArray) -> None:
         """Each second times the same beats again, and better, so the newest timing stands."""

@@ -11,6 +11,8 @@ from engine.model.arrays import FloatArray, IntArray
 FACE_REGIONS = ("skin", "forehead", "left_cheek", "right_cheek", "nose")
 REGIONS = (*FACE_REGIONS, "box")
 TIME_DECIMALS = 4
+# No reading depends on samples that are older than this.
+MEMORY_S = 60.0
 _ROLL_SAMPLES = 300
 
 # Every value of a sample, in order, with the decimals that are kept of it. NaN means not measured.

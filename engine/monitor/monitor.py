@@ -13,12 +13,11 @@ from engine.breath.estimate import Breathing, breath_wave, estimate_breathing
 from engine.breath.motion import is_followed
 from engine.model.gate import BREATH_GATE
 from engine.model.reading import BreathStatus, Candidate, Detail, Reading, Wave, Waves
-from engine.model.sample import Flag, Sample, Series
+from engine.model.sample import MEMORY_S, Flag, Sample, Series
 from engine.monitor.history import History
 from engine.pulse.heart import Heart, candidates, present_wave, read_heart
 from engine.settings import Settings
 
-_SPAN_S = 60.0
 _LIKELY_BREATHING = 0.5
 _BREATH_LEAP_BPM = 3.0
 # A breath is slow: in this time its wave moves on by less than a cell of the screen.
@@ -144,7 +143,7 @@ class Monitor:
         return self._provisional
 
     def _series(self, now_s: float) -> Series:
-        return self._history.since(now_s - _SPAN_S)
+        return self._history.since(now_s - MEMORY_S)
 
     def _of_this_person(self, series: Series) -> Series:
         breaks = series.flags & (Flag.SOURCE_LOST | Flag.NEW_CHEST) > 0

@@ -17,7 +17,6 @@ from engine.pulse.classic.regions import ROIS
 from engine.pulse.classic.smoothers import RATES_REMEMBERED, SMOOTHERS
 from engine.pulse.pipeline import (
     SHORTEST_S,
-    SPAN_S,
     estimate_rate_bpm,
     gather_evidence,
     pulse_signals,
@@ -62,7 +61,7 @@ class Heart:
 
 
 def _in_view(series: Series, now_s: float, roi: str) -> tuple[Series, Traces | None]:
-    stretch, regions = present_stretch(series.since(now_s - SPAN_S), ROIS[roi], now_s)
+    stretch, regions = present_stretch(series, ROIS[roi], now_s)
     return stretch, traces_of(stretch, regions) if len(stretch) > 1 else None
 
 

@@ -18,7 +18,6 @@ from engine.pulse.classic.regions import WEIGHTINGS, by_signal
 from engine.pulse.stages import Stages
 from engine.pulse.traces import Traces
 
-SPAN_S = 60.0
 SHORTEST_S = 2.0
 
 

@@ -5,19 +5,18 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from engine.breath.breaths import SPAN_S as BREATH_SPAN_S
 from engine.model.arrays import FloatArray
 from engine.model.reading import Reading
-from engine.model.sample import Sample, Series
+from engine.model.sample import MEMORY_S, Sample, Series
 from engine.model.summary import Summary
 from engine.pulse.auto.hindsight import rates_in_hindsight
 from engine.pulse.classic.regions import ROIS
-from engine.pulse.pipeline import SPAN_S
 from engine.pulse.stages import Stages
 from engine.pulse.traces import present_stretch, traces_of
 from engine.session.summary import BREATHING, HEART, Vital, main_reason, variability_ms
 from engine.settings import Settings
 
-_BREATH_WINDOW_S = 30
 _SHORTEST_STRETCH_S = 8.0
 # A mean speaks for the recording if it rests on this share of the time for which somebody was in view, or on so long.
 _LEAST_SHARE, _ENOUGH_S = 0.5, 30
@@ -41,22 +40,20 @@ class Overview:
         elif self._settings.stages == Stages(roi=self._settings.roi, window_s=self._settings.window_s):
             # A classic pipeline is summed up by its own readings alone.
             self._samples.append(record)
-            if record.t - self._samples[0].t >= 1.5 * SPAN_S:
-                self._look_back(self._samples[0].t + SPAN_S)
+            if record.t - self._samples[0].t >= 1.5 * MEMORY_S:
+                self._look_back(self._samples[0].t + MEMORY_S)
 
     def summary(self, file: str, face: int | None = None) -> Summary:
         """Call once, after the last record."""
         while self._samples:
             span_s = self._samples[-1].t - self._samples[0].t
-            self._look_back(self._samples[0].t + span_s / 2 if span_s > SPAN_S else math.inf)
+            self._look_back(self._samples[0].t + span_s / 2 if span_s > MEMORY_S else math.inf)
         readings = self._readings
-        heart = self._by_second([reading.hr_bpm for reading in readings], self._settings.window_s)
+        heart = self._by_second(HEART, self._settings.window_s)
         heart = np.where(np.isnan(heart), [self._in_hindsight.get(reading.t, np.nan) for reading in readings], heart)
-        breath_bpm = [reading.rr_bpm for reading in readings]
+        breath = self._by_second(BREATHING, round(BREATH_SPAN_S))
         hr_bpm, hr_min_bpm, hr_max_bpm, hr_share, reason = self._overall(heart, HEART)
-        rr_bpm, rr_min_bpm, rr_max_bpm, rr_share, rr_reason = self._overall(
-            self._by_second(breath_bpm, _BREATH_WINDOW_S), BREATHING
-        )
+        rr_bpm, rr_min_bpm, rr_max_bpm, rr_share, rr_reason = self._overall(breath, BREATHING)
         rmssd_ms, sdnn_ms = (round(value, 1) for value in found) if (found := variability_ms(readings)) else (None,) * 2
         return Summary(
             *(file, hr_bpm, rr_bpm, hr_min_bpm, hr_max_bpm, rr_min_bpm, rr_max_bpm, hr_share, rr_share),
@@ -78,15 +75,15 @@ class Overview:
         breathes = reading.rr_bpm is not None and not self._settings.needs_nobody
         return breathes or reading.hr_bpm is not None
 
-    def _by_second(self, rates_bpm: list[float | None], window_s: int) -> FloatArray:
+    def _by_second(self, vital: Vital, window_s: int) -> FloatArray:
         """A reading speaks for the seconds of its window in which the person was in view."""
-        sums, counts, first = np.zeros(len(rates_bpm)), np.zeros(len(rates_bpm)), 0
-        for index, (reading, rate_bpm) in enumerate(zip(self._readings, rates_bpm, strict=True)):
-            if rate_bpm is not None:
+        (sums, counts), first = np.zeros((2, len(self._readings))), 0
+        for index, reading in enumerate(self._readings):
+            if (rate_bpm := vital.of(reading)) is not None:
                 covered = slice(max(first, index + 1 - window_s), index + 1)
                 sums[covered] += rate_bpm
                 counts[covered] += 1
-            elif (reading.rr_status if window_s == _BREATH_WINDOW_S else reading.status) in _NOBODY:
+            elif vital.status(reading) in _NOBODY:
                 first = index + 1
         return np.asarray(sums / np.where(counts, counts, np.nan))
 

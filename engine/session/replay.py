@@ -6,14 +6,12 @@ from pathlib import Path
 
 from engine.model.frame import Notify
 from engine.model.reading import Reading
+from engine.model.sample import MEMORY_S
 from engine.monitor.monitor import Monitor
 from engine.session.header import begins_like_log
 from engine.session.lines import SUFFIX
 from engine.session.reader import Session
 from engine.settings import Adjustments, Settings
-
-# No reading depends on older samples than this.
-_MEMORY_S = 60
 
 
 def is_session_log(path: Path) -> bool:
@@ -77,7 +75,7 @@ class Replay:
     def readings(self) -> Iterator[Reading]:
         """Every reading to the end of the log. To be called once."""
         latest_s: float | None = None
-        for item in self._session.inputs(self._start_s - _MEMORY_S):
+        for item in self._session.inputs(self._start_s - MEMORY_S):
             if isinstance(item, Settings):
                 self.monitor.configure(self._adjustments.applied_to(item))
                 continue
@@ -94,7 +92,7 @@ class Replay:
 
     def _is_hole(self, start_s: float, end_s: float) -> bool:
         """Whether the log lacks a long stretch, readings and all. Filling one second by second could take for ever."""
-        if end_s - start_s <= _MEMORY_S:
+        if end_s - start_s <= MEMORY_S:
             return False
         first, last = (bisect_right(self._session.readings, t, key=lambda reading: reading.t) for t in (start_s, end_s))
         return last - first < (end_s - start_s) / 2

@@ -3,6 +3,8 @@
 import unicodedata
 from pathlib import PurePath
 
+# The steps between the ticks of an axis of time.
+TIME_STEPS_S = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 14400, 43200, 86400)
 # Controls, lone surrogates and line separators; and the marks that reverse the direction of what follows.
 _UNPRINTABLE = ("Cc", "Cs", "Zl", "Zp")
 _REORDERING = ("LRE", "RLE", "LRO", "RLO", "PDF", "LRI", "RLI", "FSI", "PDI")

@@ -149,10 +149,9 @@ class Keyframe:
         In floating point: rounding the interpolated pixels would add a bias as large as the pulse, and one that
         follows the head's position.
         """
-        to_window = self._patch_to_window
-        flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
+        flags, border = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP, cv2.BORDER_REPLICATE
         pixels = window.astype(np.float32)
-        return np.asarray(cv2.warpAffine(pixels, to_window, self._patch_size, None, flags, cv2.BORDER_REPLICATE))
+        return np.asarray(cv2.warpAffine(pixels, self._patch_to_window, self._patch_size, None, flags, border))
 
     def _colours(self, patch: FloatArray) -> FloatArray:
         pixels = patch.reshape(-1, 3)

@@ -41,7 +41,7 @@ class ComparisonTable(Pane):
         caption = "computing…" if self.candidates is None else "bpm and confidence"
         inside = self.frame(canvas, "Compare", palette.accent, (caption, palette.dim))
         keys = " arrows move · enter selects · esc closes "
-        canvas.part(2, canvas.height - 1, canvas.width - 4).write_right(0, (keys, palette.dim))
+        self.foot(canvas).write_right(0, (keys, palette.dim))
         inside.write(0, inside.height - 1, ("● in use    -- withheld: no rate that can be trusted", palette.dim))
         for column, region in enumerate(self.regions):
             cells = inside.part(_NAME_CELLS + column * _CELL, width=_CELL - 1)

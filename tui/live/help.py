@@ -28,7 +28,7 @@ class HelpPane(Pane):
     def draw(self, canvas: Canvas) -> None:
         palette = self.palette
         inside = self.frame(canvas, "Help", palette.accent)
-        canvas.part(2, canvas.height - 1, canvas.width - 4).write_right(0, (" esc closes ", palette.dim))
+        self.foot(canvas).write_right(0, (" esc closes ", palette.dim))
         keys = inside.part(y=1, width=_KEYS_COLUMN_CELLS)
         rows = [(self.app.get_key_display(binding), binding.tooltip) for binding in self._keys]
         for y, (key, text) in enumerate([*rows, ("^p", "All of these in the command palette")]):

@@ -47,6 +47,11 @@ class Pane(Widget):
             top.write_right(0, (" ", line), *caption, (" ", line))
         return canvas.part(2, 1, width - 4, height - 2)
 
+    @staticmethod
+    def foot(canvas: Canvas) -> Canvas:
+        """The lower edge of the frame, to write on."""
+        return canvas.part(2, canvas.height - 1, canvas.width - 4)
+
     def redraw(self) -> int:
         """Shows what has changed, and returns how many runs of colour that takes. A hidden pane waits to be seen."""
         before = self._canvas

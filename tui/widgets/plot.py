@@ -17,7 +17,6 @@ from tui.widgets.theme import Palette
 
 Range = tuple[float, float]
 
-TIME_STEPS_S = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 14400, 43200, 86400)
 VALUE_STEPS = (1, 2, 5, 10, 20, 50, 100)
 GUTTER = 4  # Cells left of a plot, for a label of three digits.
 

@@ -5,10 +5,10 @@ from typing import Literal
 import numpy as np
 
 from engine.model.reading import Wave
-from engine.session.text import clock
+from engine.session.text import TIME_STEPS_S, clock
 from tui.widgets.canvas import Canvas, Span
 from tui.widgets.pane import Pane
-from tui.widgets.plot import TIME_STEPS_S, ago_text, cell_of, label_x
+from tui.widgets.plot import ago_text, cell_of, label_x
 
 Vital = Literal["heart", "breath"]
 

@@ -55,9 +55,8 @@ def _bins(multiple: float) -> tuple[slice, slice | IntArray]:
     bins = np.rint((multiple * RATES_BPM - _SPECTRUM_BPM[0]) / BIN_BPM).astype(int)
     inside = np.flatnonzero((bins >= 0) & (bins < len(_SPECTRUM_BPM)))
     chosen = bins[inside]
-    return slice(inside[0], inside[-1] + 1), slice(
-        chosen[0], chosen[-1] + 1, int(multiple)
-    ) if multiple >= 1 else chosen
+    rates = slice(inside[0], inside[-1] + 1)
+    return rates, slice(chosen[0], chosen[-1] + 1, int(multiple)) if multiple >= 1 else chosen
 
 
 def centres(count: int) -> IntArray:

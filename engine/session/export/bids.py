@@ -27,6 +27,7 @@ _EVENT_COLUMNS = {
             "note": "A note typed during the session.",
             "settings": "A change of settings.",
             "source": "A change of camera.",
+            "pacer": "Guided breathing begins, changes its pace or ends.",
             "no_heart_rate": "The heart rate was withheld.",
             "no_breathing_rate": "The breathing rate was withheld.",
         },

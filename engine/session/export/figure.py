@@ -15,12 +15,11 @@ from engine.model.reading import Reading, Wave
 from engine.session.export.material import Material
 from engine.session.moment import Moment, Playhead
 from engine.session.summary import BREATHING, HEART, Vital, spread
-from engine.session.text import clock
+from engine.session.text import TIME_STEPS_S, clock
 
 _COLOURS = {HEART: "#c9304a", BREATHING: "#17789c"}
 _MUTED = "#667080"
 _LEAST_SPAN = {HEART: 20, BREATHING: 8}  # So that a steady rate does not look wild.
-_TICK_STEPS_S = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 14400, 43200, 86400)
 _LISTED_NOTES = 12
 _STYLE: dict[Any, Any] = {
     "text.parse_math": False,  # A dollar sign in a note is a dollar sign.
@@ -73,7 +72,7 @@ def _clearest(material: Material) -> Moment | None:
 
 
 def _time_axis(axes: Axes, start_s: float, end_s: float) -> None:
-    step_s = next((step for step in _TICK_STEPS_S if (end_s - start_s) / step <= 10), (end_s - start_s) / 10)
+    step_s = next((step for step in TIME_STEPS_S if (end_s - start_s) / step <= 10), (end_s - start_s) / 10)
     axes.set_xlim(start_s, end_s)
     axes.xaxis.set_major_locator(MultipleLocator(step_s))
     axes.xaxis.set_major_formatter(FuncFormatter(lambda t, _: clock(t)))

@@ -11,8 +11,9 @@ from engine.model.sample import COLUMNS, INDEX, Flag, Sample
 from engine.monitor.monitor import Monitor
 from engine.pulse.classic.methods import METHODS
 from engine.settings import CHOICES, PRESETS, Settings
+from engine.simulator.scene import Scene
 from tests.samples import skin_samples
-from tests.scenes import monitored
+from tests.scenes import monitored, samples_of
 
 
 def fed(samples, settings=None):
@@ -204,3 +205,13 @@ def test_no_rate_comes_from_nan_constant_or_noise(settings, level, noise, missin
     numbers = [value for reading in readings for value in reading.as_dict().values() if isinstance(value, float)]
     assert np.isfinite(numbers).all()
     assert np.isfinite(monitor.waves().pulse.filtered).all()
+
+
+def test_the_waves_keep_up_with_the_samples_between_readings():
+    monitor, lags_s = Monitor(), []
+    for sample in samples_of(Scene(duration_s=8, width=320, height=240)):
+        monitor.push(sample)
+        if sample.t > 6:
+            waves = monitor.waves()
+            lags_s.append((sample.t - waves.pulse.t[-1], sample.t - waves.breath.t[-1]))
+    assert (np.max(lags_s, axis=0) < (0.1, 0.5)).all()

@@ -16,13 +16,15 @@ import pytest
 from matplotlib.image import imread
 
 from engine.errors import SessionError
+from engine.model.frame import SourceInfo
+from engine.model.pace import Pace
 from engine.session.export import FORMATS, TIMED_BEATS, WAVES_CSV, export
 from engine.session.export.material import Material
 from engine.session.export.tables import inert
 from engine.session.labels import write_label
-from engine.session.records import Note
+from engine.session.records import Note, PaceChange, SettingsChange, SourceChange
 from engine.session.text import plain
-from engine.settings import Adjustments
+from engine.settings import Adjustments, Settings
 from tests.logs import FIXTURE, HOSTILE, noise, opened, reading, write_log
 
 RECORDED = opened(FIXTURE).readings
@@ -126,6 +128,15 @@ def test_bids_physio_matches_its_sidecar(hostile, tmp_path):
     notes = [event["description"] for event in events if event["trial_type"] == "note"]
     assert notes == ["sitting still", inert(HOSTILE), "zurück ♥"]
     assert [float(event["onset"]) for event in events] == sorted(float(event["onset"]) for event in events)
+
+
+def test_bids_describes_every_kind_of_event(tmp_path):
+    events = [Note(0, "x"), SettingsChange(0, Settings(method="pos")), PaceChange(0, Pace())]
+    events.append(SourceChange(0, SourceInfo("camera 1", "camera")))
+    log = write_log(tmp_path / "log.jsonl", [*events, *noise(3, hr_bpm=None)])
+    folder = exported(log, "bids", tmp_path / "set") / "sub-01" / "beh"
+    kinds = {event["trial_type"] for event in table(folder / "sub-01_task-monitoring_events.tsv", delimiter="\t")}
+    assert kinds == set(json.loads((folder / "sub-01_task-monitoring_events.json").read_text())["trial_type"]["Levels"])
 
 
 @pytest.mark.skipif(not shutil.which("bids-validator-deno"), reason="the BIDS validator is not installed")

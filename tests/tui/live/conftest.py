@@ -37,7 +37,7 @@ class User:
     async def plays_to(self, t):
         self.clock.now_s = t + 0.6
         state = self.app.live.state
-        await until(lambda: state.reading and state.reading.t == t and state.t > t, self.screen)
+        await until(lambda: state.reading and state.reading.t == t and state.traces.t >= t, self.screen)
         await self.pilot.pause()
 
 

@@ -56,6 +56,12 @@ def test_an_area_rises_to_its_levels():
     assert rows_of(canvas) == ["⣿ ", "⣿⡀"]
 
 
+def test_a_curve_joins_the_points_of_each_column_and_leaves_out_those_without_any():
+    canvas = Canvas.blank(2, 2, 0)
+    canvas.curve(np.array([(0, 0), (0.1, 0.7), (1, np.nan), (np.nan, np.nan)]), [1, 1])
+    assert rows_of(canvas) == ["⢠⠁", "⣸ "]
+
+
 async def drawn(pane, size, *arguments, **more):
     app = BaseApp()
     async with app.run_test(size=size) as pilot:

@@ -131,7 +131,7 @@ class CameraPane(Pane):
         palette = self.palette
         self.frame(canvas, "Camera", palette.accent, *self._caption())
         if self.draft is None:
-            edge = canvas.part(2, canvas.height - 1, canvas.width - 4)
+            edge = self.foot(canvas)
             edge.write_right(0, (" e", palette.accent | BOLD), (" places a box ", palette.dim))
         inside = canvas.part(1, 1, canvas.width - 2, canvas.height - 2)
         if self._picture is None or not inside.cells.size:

@@ -59,7 +59,7 @@ class RatePane(Pane):
         if rate.variability_ms is not None:
             rmssd, sdnn = ((f"{value:.0f}", palette.text) for value in rate.variability_ms)
             spans = [(" RMSSD ", palette.dim), rmssd, (" · SDNN ", palette.dim), sdnn, (" ms ", palette.dim)]
-            canvas.part(2, canvas.height - 1, canvas.width - 4).write_right(0, *spans)
+            self.foot(canvas).write_right(0, *spans)
 
         air, digit_rows = int(inside.height >= 11), len(big_text("0", self.ascii_only))
         top = inside.part(y=air, height=digit_rows)

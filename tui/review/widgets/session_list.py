@@ -56,7 +56,7 @@ class SessionList(Pane):
         if not entries:
             self._draw_empty(inside)
             return
-        canvas.part(2, canvas.height - 1, canvas.width - 4).write(0, 0, (f" {self._folder} ", palette.dim))
+        self.foot(canvas).write(0, 0, (f" {self._folder} ", palette.dim))
         rows = max(inside.height - 1, 1)
         self._top = max(min(self._top, self._selected, len(entries) - rows), self._selected - rows + 1, 0)
         headings = _figures("started", "length", "heart", "breath", "measured")

@@ -54,7 +54,7 @@ class SummaryPane(Pane):
         room = inside.width - sum(len(text) for text, _ in place) - 4
         end = canvas.part(3, 0, room, 1).write(0, 0, (summary.title, palette.accent | BOLD))
         canvas.write(3 + end, 0, (" ", palette.line))
-        bottom = canvas.part(2, canvas.height - 1, inside.width)
+        bottom = self.foot(canvas)
         bottom.write_right(0, (f" {summary.pipeline} ", palette.dim))
 
         self._draw_headings(inside)
