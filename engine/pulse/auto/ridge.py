@@ -25,6 +25,10 @@ _PHASE_S = 2.5
 # The projections are near copies of each other. This share of extra noise keeps the mix from playing them off.
 _LOAD = 0.1
 _NEAR_BPM = 8.0
+# At the band's low edge the network takes a peak for drift, so a rate in this range may be a slow heart's second
+# harmonic. It is one if, over the last seconds, a tone in step with half of it has these shares of its power and of all
+# the rest.
+_OVERTONES_BPM, _OVERTONE_S, _OVERTONE_SHARES = (76.0, 96.0), 8.0, (0.08, 0.3)
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,12 +135,17 @@ def _phase(wave: FloatArray, turns: FloatArray) -> FloatArray:
     return turns + np.unwrap(np.angle(along)) / (2 * np.pi)
 
 
-def follow_ridge(cues: Cues, band_bpm: Band) -> Ridge:
-    """The cues must be from 2 to 60 s long."""
-    features, length = features_of(cues), cues.pulse.shape[1]
-    log_likelihood = networks.log_likelihood(features, networks.weights(), *networks.pools(features.shape[1]))
-    # A turning head can keep a rhythm for some seconds, so a burst counts as no evidence either way.
-    course = _most_probable(log_likelihood * features[COLOURS_CALM].max(axis=0) ** 2, band_bpm)
+def _is_an_overtone(ridge: Ridge) -> bool:
+    if not _OVERTONES_BPM[0] < ridge.mean_rate_bpm(_OVERTONE_S) < _OVERTONES_BPM[1]:
+        return False
+    lately = slice(-int(_OVERTONE_S * RATE_HZ), None)
+    wave, phase = ridge.wave[lately], ridge.phase[lately]
+    half, own = 2 * np.abs(phasors(np.outer((0.5, 1), phase)) @ wave / len(wave)) ** 2
+    return bool(half > max(_OVERTONE_SHARES[0] * own, _OVERTONE_SHARES[1] * (np.mean(wave**2) - own)))
+
+
+def _counted(cues: Cues, course: Course) -> Ridge:
+    length = cues.pulse.shape[1]
     counted = np.arange(length)[-int(COUNTED_S * RATE_HZ) :]
     rates_bpm = np.interp(counted, centres(length), course.rates_bpm)
     turns = np.cumsum(rates_bpm) / 60 / RATE_HZ
@@ -146,3 +155,15 @@ def follow_ridge(cues: Cues, band_bpm: Band) -> Ridge:
     # A burst has a phase of its own, so the ridge's pace must carry the count through it.
     count = count_beats(wave * (np.abs(mix) @ calm[:-1]) ** 2, level[-1] * calm[-1] ** 2, turns)
     return Ridge(course, count, rates_bpm, _phase(wave, count.beats), mix, wave)
+
+
+def follow_ridge(cues: Cues, band_bpm: Band) -> Ridge:
+    """The cues must be from 2 to 60 s long."""
+    features = features_of(cues)
+    log_likelihood = networks.log_likelihood(features, networks.weights(), *networks.pools(features.shape[1]))
+    # A turning head can keep a rhythm for some seconds, so a burst counts as no evidence either way.
+    log_likelihood = log_likelihood * features[COLOURS_CALM].max(axis=0) ** 2
+    ridge = _counted(cues, _most_probable(log_likelihood, band_bpm))
+    if band_bpm[0] <= _OVERTONES_BPM[1] / 2 and _is_an_overtone(ridge):
+        return _counted(cues, _most_probable(log_likelihood, (band_bpm[0], _OVERTONES_BPM[1] / 2)))
+    return ridge

@@ -47,6 +47,8 @@ ALIVE = {
     "exposure steps of 15%": scene(SMALL, exposure_steps=((3, 1.15), (6.5, 1), (11, 0.85), (14, 1), (17.5, 1.15))),
     "exposure steps of 10%": scene(PORTRAIT, exposure_steps=tuple((t, 1 - t % 4 / 20) for t in range(2, 20, 2))),
     "42 with a strong harmonic": scene(replace(DRAWN, hr_bpm=42, harmonic=1.0)),
+    "42 with a strong harmonic, other beats": scene(replace(DRAWN, hr_bpm=42, harmonic=1.0), seed=3),
+    "portrait at 42 with a strong harmonic": scene(replace(PORTRAIT, hr_bpm=42, harmonic=1.0), seed=10),
     "50 with a strong harmonic": scene(replace(PORTRAIT, hr_bpm=50, harmonic=0.8)),
     "160": scene(replace(PORTRAIT, hr_bpm=160)),
     "200": scene(replace(SMALL, hr_bpm=200)),
@@ -97,6 +99,18 @@ def test_the_true_rate_is_shown(scene):
     shown = [reading for reading in readings if reading.hr_bpm is not None]
     assert all(abs(reading.hr_bpm - truth(reading.t).hr_bpm) <= 5 for reading in shown)
     assert sum(reading.t > 10 for reading in shown) >= 0.8 * (len(readings) - 10)
+
+
+@named(
+    {
+        "nodding": scene(replace(DRAWN, hr_bpm=86, nod=Swing(3, 43)), 12),
+        "flicker": scene(replace(PORTRAIT, hr_bpm=86), 12, flicker=Swing(0.01, 43)),
+    }
+)
+def test_a_disturbance_at_half_the_rate_is_not_taken_for_a_slow_heart(scene):
+    readings = readings_of(scene)
+    assert [reading.hr_guess_bpm for reading in readings[6:]] == pytest.approx([86] * 6, abs=5)
+    assert [reading.t for reading in readings if reading.hr_bpm is not None] == []
 
 
 @pytest.mark.parametrize("person", [DRAWN, PORTRAIT, replace(SMALL, hr_bpm=52)])
