@@ -20,7 +20,6 @@ _HEAD_FLOOR = 2e-3
 # Drift outweighs the pulse at low rates. Signals are tilted by this power of the frequency to level it.
 _TILT = 1.2
 _PIVOT_HZ = 1.5
-_UNSURE = 0.3
 
 
 @cache
@@ -65,21 +64,16 @@ def changes_of(traces: Traces, band_bpm: Band) -> Changes:
     passed = np.fft.irfft(np.fft.rfft(steps, length) * _response(length, band_bpm), length)[:, :count]
     skin, causes = passed[: len(colours)], passed[len(colours) :]
     shape, level = traces.colours.shape, traces.colours.mean(axis=-1, keepdims=True)
-    return Changes(skin.reshape(shape), causes, _unexplained(skin, causes, length).reshape(shape), level)
+    return Changes(skin.reshape(shape), causes, _unexplained(skin, causes).reshape(shape), level)
 
 
-def _unexplained(skin: FloatArray, causes: FloatArray, length: int) -> FloatArray:
+def _unexplained(skin: FloatArray, causes: FloatArray) -> FloatArray:
     # Bursts count less in the fit, so that one cough does not decide it.
     power = smoothed((skin[:3] ** 2).sum(axis=0), RATE_HZ)
     weights = 1 / np.maximum(power / (middle(power) + 1e-20), 1)
     weighted = causes * (weights / weights.sum())
     fit = np.linalg.solve(weighted @ causes.T + np.eye(len(causes)), weighted @ skin.T)
-    explained = fit.T @ causes
-    # Codecs and shadows are not linear, so a share of what was explained stays behind. Rates at which that share
-    # would outweigh what is left are turned down.
-    spectra = np.fft.rfft(skin - explained, length)
-    left, doubted = smoothed(np.abs([spectra[1], _UNSURE * np.fft.rfft(explained[1], length)]) ** 2, length / 120)
-    return np.fft.irfft(spectra * (left / (left + doubted + 1e-30)), length)[:, : skin.shape[-1]]
+    return np.asarray(skin - fit.T @ causes)
 
 
 def tilt_gain(rate_bpm: float) -> float:
