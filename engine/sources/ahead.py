@@ -1,4 +1,4 @@
-"""Decodes on a second core, while the first measures."""
+"""Decodes frames in runs, on warm caches: large ones on a second core, while the first measures."""
 
 from collections.abc import Generator, Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -8,6 +8,8 @@ from engine.model.frame import Frame, Outage
 
 # Each handover between the threads costs time, and each frame that waits costs memory.
 _RUN_PX, _LONGEST_RUN, _USUAL_PX = 5_000_000, 16, 1920 * 1080
+# Up to this size a second thread costs more processor time than it saves in waiting.
+_SMALL_PX = 500_000
 
 
 def _pixels_in(item: Frame | Outage) -> int:
@@ -31,9 +33,9 @@ def read_ahead(items: Iterator[Frame | Outage]) -> Generator[Frame | Outage, Non
     with ThreadPoolExecutor(1, thread_name_prefix="decoder") as thread:
         taken, error = run()
         while taken and error is None:
-            coming = thread.submit(run)
+            coming = thread.submit(run).result if _pixels_in(taken[-1]) > _SMALL_PX else run
             yield from taken
-            taken, error = coming.result()
+            taken, error = coming()
         yield from taken
         if error is not None:
             raise error
