@@ -26,7 +26,7 @@ class Overview:
     """Add records and changes of settings in the order in which the monitor met them."""
 
     def __init__(self, settings: Settings) -> None:
-        self._settings = settings
+        self._settings, self._is_auto = settings, settings.stages.is_auto
         self.seconds = Seconds()
         self._person = 0
         self._samples: list[Sample] = []
@@ -36,7 +36,7 @@ class Overview:
     def configure(self, settings: Settings) -> None:
         if settings.stages != self._settings.stages:
             self._look_back_to_the_end()
-        self._settings = settings
+        self._settings, self._is_auto = settings, settings.stages.is_auto
 
     def add(self, record: Sample | Reading) -> None:
         if isinstance(record, Reading):
@@ -46,7 +46,7 @@ class Overview:
         if record.flags & Flag.NEW_FACE and self._settings.roi != "box":
             self._person = record.person
         # A classic pipeline is summed up by its own readings alone.
-        if self._settings.stages.is_auto:
+        if self._is_auto:
             self._samples.append(record)
             if record.t - self._samples[0].t >= _HELD_S:
                 self._look_back(self._samples[0].t + MEMORY_S)

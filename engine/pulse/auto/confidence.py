@@ -4,6 +4,7 @@ The posterior gives a first answer to both. A small network, fitted on people wh
 calibrates them by what else can be measured.
 """
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from types import ModuleType
@@ -11,8 +12,8 @@ from typing import Any
 
 import numpy as np
 
-from engine.dsp import logistic, moving_mean, phasors
-from engine.model.arrays import FloatArray
+from engine.dsp import logistic, moving_mean, phasors, quantile
+from engine.model.arrays import BoolArray, FloatArray
 from engine.pulse.auto import networks
 from engine.pulse.auto.interference import LEAST_PULSE, Interference
 from engine.pulse.auto.posterior import BeatPosterior, infer_beats
@@ -103,18 +104,32 @@ class ConfidenceModel:
         return slice(max(len(self.posterior.wave) - int(JUDGED_S * RATE_HZ), 0), len(self.posterior.wave))
 
     @cached_property
+    def _is_judged(self) -> BoolArray:
+        """Which beats of the paths lie in the last JUDGED_S."""
+        return (self.posterior.paths >= self._judged.start) & (self.posterior.paths < self._judged.stop)
+
+    @cached_property
     def _agreement(self) -> FloatArray:
-        """For each beat of each path in the last JUDGED_S, the share of the paths that have it too."""
+        """For each of those beats, the share of the paths that have it too."""
         paths = self.posterior.paths
-        beats = paths[(paths >= self._judged.start) & (paths < self._judged.stop)]
+        beats = paths[self._is_judged]
         shares = moving_mean(np.bincount(beats, minlength=self._judged.stop) / len(paths), _SAME_BEAT) * _SAME_BEAT
         return np.asarray(shares[beats]) if len(beats) else np.zeros(1)
 
     @cached_property
+    def _log_intervals(self) -> FloatArray:
+        """0 where a path's row is only filled up."""
+        return np.log(np.maximum(np.diff(self.posterior.paths), 1))
+
+    @cached_property
+    def _all_leaps(self) -> FloatArray:
+        """How far each interval of each path is from the one before, as a log ratio."""
+        return np.abs(np.diff(self._log_intervals))
+
+    @cached_property
     def _leaps(self) -> FloatArray:
-        """How far each interval of each path in the last JUDGED_S is from the one before, as a log ratio."""
-        paths = self.posterior.paths
-        leaps = np.abs(np.diff(np.log(np.maximum(np.diff(paths), 1))))[paths[:, 1:-1] >= self._judged.start]
+        """Those of the last JUDGED_S."""
+        leaps = self._all_leaps[self.posterior.paths[:, 1:-1] >= self._judged.start]
         return np.asarray(leaps) if len(leaps) else np.zeros(1)
 
     @cached_property
@@ -141,7 +156,7 @@ class ConfidenceModel:
                 np.log([0.2 + posterior.rates_bpm(span_s).std() for span_s in (3, JUDGED_S, duration_s)]),
                 [self._agreement.mean(), np.mean(self._agreement < 0.5), np.mean(self._agreement < 0.2)],
                 np.log([self._leaps.mean() + 0.01, instant_bpm[judged].std() / rates_bpm.mean() + 0.01]),
-                [abs(np.log(rates_bpm.mean() / np.median(instant_bpm))), np.log(rates_bpm.mean())],
+                [abs(np.log(rates_bpm.mean() / quantile(instant_bpm, 0.5))), np.log(rates_bpm.mean())],
                 [posterior.rhythms.mean()],
                 np.log(self._other_multiples + 0.01),
                 # Whether light or motion could have made it.
@@ -158,19 +173,17 @@ class ConfidenceModel:
     @property
     def _unevenness(self) -> FloatArray:
         """Where no interval foretells the next, a beat that leaves no pulse is missed by every path alike."""
-        posterior, paths = self.posterior, self.posterior.paths
-        lengths = np.diff(paths)
-        logs = np.log(np.where(lengths > 0, lengths, np.nan))
-        lately = logs[(paths[:, 1:] > self._judged.start) & (lengths > 0)]
-        usual = np.median(logs[lengths > 0])
-        leaps = [(np.diff(logs), 0.25), (np.diff(logs), 0.1), (logs[:, 2:] - logs[:, :-2], 0.25), (logs - usual, 0.25)]
-        beats = paths[(paths >= self._judged.start) & (paths < self._judged.stop)]
-        scores = posterior.onsets[beats] if len(beats) else np.zeros(1)
-        return np.concatenate(
+        posterior, paths, logs = self.posterior, self.posterior.paths, self._log_intervals
+        is_real = logs > 0
+        lately, usual = logs[(paths[:, 1:] > self._judged.start) & is_real], quantile(logs[is_real], 0.5)
+        to_next, to_second = self._all_leaps[is_real[:, :-1]], np.abs(logs[:, 2:] - logs[:, :-2])[is_real[:, :-2]]
+        leaps = [(to_next, 0.25), (to_next, 0.1), (to_second, 0.25), (np.abs(logs[is_real] - usual), 0.25)]
+        scores = posterior.onsets[paths[self._is_judged]] if self._is_judged.any() else np.zeros(1)
+        return np.array(
             [
-                [np.nansum(np.minimum(abs(leap), most)) / max(np.isfinite(leap).sum(), 1) for leap, most in leaps],
-                np.quantile(lately, (0.95, 0.05)) - usual,
-                [scores.mean(), np.quantile(scores, 0.1), np.log(posterior.wave[self._judged].std() + 1e-3)],
+                *(np.minimum(leap, most).sum() / max(len(leap), 1) for leap, most in leaps),
+                *(quantile(lately, share) - usual for share in (0.95, 0.05)),
+                *(scores.mean(), quantile(scores, 0.1), math.log(posterior.wave[self._judged].std() + 1e-3)),
             ]
         )
 
@@ -180,11 +193,10 @@ class ConfidenceModel:
         posterior, judged, paths = self.posterior, self._judged, self.posterior.paths
         in_step = posterior.wave * phasors(posterior.phase).real
         least = [moving_mean(in_step, span_s * RATE_HZ)[judged].min() for span_s in (1, 2)]
-        is_judged = (paths >= judged.start) & (paths < judged.stop)
-        faintest = np.where(is_judged, posterior.onsets.take(paths, mode="clip"), np.inf).min(axis=1)
-        leaps = np.abs(np.diff(np.log(np.maximum(np.diff(paths), 1)))) * is_judged[:, 1:-1]
+        faintest = np.where(self._is_judged, posterior.onsets.take(paths, mode="clip"), np.inf).min(axis=1)
+        leaps = self._all_leaps * self._is_judged[:, 1:-1]
         return np.array(
-            [*least, np.nan_to_num(faintest, posinf=0).mean(), np.minimum(leaps.max(axis=1, initial=0), 1).mean()]
+            [*least, faintest[faintest < np.inf].sum() / len(paths), leaps.max(axis=1, initial=0).clip(0, 1).mean()]
         )
 
     @property

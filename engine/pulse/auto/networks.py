@@ -28,14 +28,16 @@ def weights() -> Weights:
 def _stage(hidden: Any, stage: str, fitted: Weights, arrays: ModuleType) -> Any:
     """Residual gated convolutions over (cases, steps, channels). Each also passes on its mean over all steps."""
     cases, steps, width = hidden.shape
+    evenly = arrays.full((1, steps), 1 / steps, dtype=hidden.dtype)
     for number, dilation in enumerate(DILATIONS[stage]):
         name, reach = f"{stage}_{number}", min(dilation, steps)
-        edge = arrays.zeros((cases, reach, width), dtype=hidden.dtype)
-        padded = arrays.concatenate([edge, hidden, edge], axis=1)
-        taps = arrays.concatenate([padded[:, :steps], hidden, padded[:, 2 * reach :]], axis=-1)
-        gate = arrays.tanh(taps @ fitted[f"{name}_gate"] + fitted[f"{name}_gate_bias"]) + 1
-        gated = gate * (taps @ fitted[f"{name}_value"] + fitted[f"{name}_value_bias"])
-        hidden = hidden + gated @ fitted[f"{name}_local"] + gated.mean(1)[:, None] @ fitted[f"{name}_global"]
+        taps = arrays.zeros((cases, steps, 3 * width), dtype=hidden.dtype)
+        taps[:, reach:, :width], taps[:, : steps - reach, 2 * width :] = hidden[:, : steps - reach], hidden[:, reach:]
+        taps[..., width : 2 * width] = hidden
+        # The gate is 1 + tanh, by way of exp, which NumPy computes four times as fast.
+        closing = arrays.exp(-2 * (taps @ fitted[f"{name}_gate"] + fitted[f"{name}_gate_bias"]).clip(-20, 20))
+        gated = (taps @ fitted[f"{name}_value"] + fitted[f"{name}_value_bias"]) / (0.5 + 0.5 * closing)
+        hidden = hidden + gated @ fitted[f"{name}_local"] + evenly @ gated @ fitted[f"{name}_global"]
     return hidden
 
 

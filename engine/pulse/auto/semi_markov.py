@@ -83,18 +83,19 @@ def forward(weights: FloatArray, start: FloatArray, transition: FloatArray) -> F
     starts[:, :LONGEST], starts[:, -LONGEST:] = start[:, None, None], 0
     ends = np.empty((rhythms, *weights.shape), np.float32)
     begun, scales = at_starts(starts), [np.ones(cases, np.float32)]
-    flat_starts, flat_ends = (array.reshape(rhythms, -1, len(LENGTHS)) for array in (starts[:, LONGEST:], ends))
+    # For one case, BLAS is twice as fast with each row as a vector: it copies a matrix before it multiplies.
+    rows = (rhythms, -1, 1, len(LENGTHS)) if cases == 1 else (rhythms, 1, -1, len(LENGTHS))
+    transition = transition[:, None]
     # No interval is shorter than a block, so those that end in one began before it.
     for first in range(0, count, SHORTEST):
         if first and first % RESCALED_EVERY == 0:
             pending = starts[:, first : first + LONGEST]
-            scales.append(pending[:, -RESCALED_EVERY:].max(axis=1).max(axis=(0, 2)))
-            pending *= np.repeat(1 / scales[-1][:, None], len(LENGTHS), axis=1)
+            scales.append(pending[:, -RESCALED_EVERY:].max(axis=(0, 1, 3)))
+            pending *= 1 / scales[-1][:, None]
             pending += _FLOOR
         last = min(first + SHORTEST, count)
-        np.multiply(begun[:, first:last], weights[first:last], out=ends[:, first:last])
-        block = slice(first * cases, last * cases)
-        np.matmul(flat_ends[:, block], transition, out=flat_starts[:, block])
+        block = np.multiply(begun[:, first:last], weights[first:last], out=ends[:, first:last])
+        np.matmul(block.reshape(rows), transition, out=starts[:, first + LONGEST : last + LONGEST].reshape(rows))
     np.multiply(begun[:, count:], weights[count:], out=ends[:, count:])
     return Forward(ends, np.array(scales))
 
@@ -120,8 +121,10 @@ def sampled_paths(passed: Forward, transition: FloatArray, number: int) -> tuple
     beats, ends_at, next_at = [beat + count], rhythms * ends.shape[1], rhythms * len(LENGTHS)
     for draw in draws:
         beats.append(beats[-1] - (beats[-1] >= 0) * (length + SHORTEST))
-        if beats[-1].max() < 0:
+        if beats[-1][0] < 0 and beats[-1].max() < 0:
             break
-        chances = (by_end.take(ends_at + beats[-1], axis=0) * by_next.take(next_at + length, axis=0)) @ _SUMMING
+        chances = by_end.take(ends_at + beats[-1], axis=0)
+        chances *= by_next.take(next_at + length, axis=0)
+        chances = chances.dot(_SUMMING)
         length = (chances >= draw * chances[:, -1:]).argmax(axis=1)
     return np.array(beats[::-1]).T, rhythms

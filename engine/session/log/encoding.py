@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterable, Iterator
 from dataclasses import asdict
 from datetime import datetime
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
@@ -36,6 +35,8 @@ _MAX_ROWS = 100
 
 def header_line(started: datetime, source: SourceInfo, settings: Settings, occasion: Occasion = Occasion()) -> bytes:
     """The first line of a log."""
+    from importlib.metadata import version  # Slow to import, and reading a log does not need it.
+
     path = str(Path(source.name).absolute()) if is_local_file(source.name, source.kind) else ""
     return Header(
         started, version("pulsetty"), source.name, source.kind, settings.as_dict(), ROW_COLUMNS, occasion, path

@@ -3,6 +3,7 @@
 The graphs here keep no state between pictures: which face to follow, and when to detect, is the caller's choice.
 """
 
+import re
 import sys
 from contextlib import closing, suppress
 from dataclasses import dataclass
@@ -15,6 +16,7 @@ from typing import Any
 
 import numpy as np
 
+from engine.dsp import quantile
 from engine.model.arrays import FloatArray, Image
 from engine.vision.detect.model_files import readable_root
 from engine.vision.frames.rotation import Rotation
@@ -24,6 +26,8 @@ _EARS, _SHOULDERS = (7, 8), (11, 12)
 # The square around a whole body that the pose network expects, in face widths. Placing it from the face spares a
 # second network, and keeps to this person.
 _HIPS_BELOW, _BODY_SIDE = 3.5, 11.5
+# A point of the mesh in protobuf's wire format: a tag and a length, then x, y and z, each behind a tag of one byte.
+_MESH_POINT = np.dtype({"names": ["x", "y"], "formats": ["<f4", "<f4"], "offsets": [3, 8], "itemsize": 17})
 
 
 class ModelError(RuntimeError):
@@ -70,7 +74,7 @@ def _library() -> _Library:
 def brightened(rgb: Image) -> Image:
     """The networks learnt on well-lit pictures and lose a dim face, so a dim picture is scaled up first."""
     step = max(1, max(rgb.shape[:2]) // 40)
-    highlight = float(np.quantile(rgb[::step, ::step], 0.98))
+    highlight = quantile(rgb[::step, ::step].ravel(), 0.98)
     return rgb if highlight > 120 else cv2.convertScaleAbs(rgb, alpha=200 / max(highlight, 5))
 
 
@@ -81,21 +85,28 @@ def _square(rgb: Image, centre: FloatArray, side_px: float, roll_rad: float) -> 
 
 
 class _Graph:
-    """One of MediaPipe's subgraphs, run on the calling thread: a picture in, a packet or nothing out."""
+    """One of MediaPipe's subgraphs, run on the calling thread: a picture in, a packet or nothing out.
 
-    def __init__(self, subgraph: str, output_tag: str, takes_area: bool = False, **switches: bool) -> None:
+    Without `xnnpack` a network runs half as fast, in two thirds of the memory.
+    """
+
+    def __init__(
+        self, subgraph: str, output_tag: str, takes_area: bool = False, xnnpack: bool = True, **switches: bool
+    ) -> None:
         self._bindings = _library().bindings
         side_inputs = " ".join(f'input_side_packet: "{name.upper()}:{name}"' for name in switches)
         area, area_input = ('input_stream: "area"', 'input_stream: "ROI:area"') if takes_area else ("", "")
-        self._graph = self._bindings.calculator_graph.CalculatorGraph(
-            graph_config=f"""
-                input_stream: "image" {area} output_stream: "result"
-                executor {{ type: "ApplicationThreadExecutor" }}
-                node {{
-                    calculator: "{subgraph}" {side_inputs}
-                    input_stream: "IMAGE:image" {area_input} output_stream: "{output_tag}:result"
-                }}"""
-        )
+        config = f"""
+            input_stream: "image" {area} output_stream: "result"
+            executor {{ type: "ApplicationThreadExecutor" }}
+            node {{
+                calculator: "{subgraph}" {side_inputs}
+                input_stream: "IMAGE:image" {area_input} output_stream: "{output_tag}:result"
+            }}"""
+        graph_of = self._bindings.calculator_graph.CalculatorGraph
+        if not xnnpack:
+            config = re.sub(r"xnnpack \{\s*\}", "tflite {}", graph_of(graph_config=config).text_config)
+        self._graph = graph_of(graph_config=config)
         self._results: list[Any] = []
         results = self._results
         self._graph.observe_output_stream("result", lambda _, packet: results.append(packet))
@@ -139,8 +150,11 @@ class FaceMesh(_Graph):
 
     def points(self, rgb: Image, centre: FloatArray, side_px: float, roll_rad: float) -> FloatArray | None:
         """Pixels (468, 2) of the face that fills about two thirds of a square; None if the square holds no face."""
-        found = self.landmarks(rgb, _square(rgb, centre, side_px, roll_rad))
-        return None if found is None else np.array([(point.x, point.y) for point in found]) * rgb.shape[1::-1]
+        packet = self.run(rgb, _square(rgb, centre, side_px, roll_rad))
+        if packet is None:
+            return None
+        found = np.frombuffer(self._bindings._packet_getter._get_serialized_proto(packet), _MESH_POINT)
+        return np.asarray(np.column_stack([found["x"], found["y"]]).astype(float) * rgb.shape[1::-1])
 
 
 class BlazeFace(_Graph):
@@ -179,11 +193,12 @@ def try_models() -> None:
 def find_shoulders(face: FloatArray, rgb: Image) -> FloatArray | None:
     """Under an upright face's box: both in pixels, (2, 2), the picture's left first; None unless both are seen.
 
-    Pose is needed so seldom that its network is loaded for the one call rather than kept in memory.
+    Pose is needed so seldom that its network is loaded for the one call. That call is the peak of the app's memory.
     """
     width = face[2] - face[0]
     hips = (face[:2] + face[2:]) / 2 + (0, _HIPS_BELOW * width)
-    with closing(_Graph("PoseLandmarkByRoiCpu", "LANDMARKS", takes_area=True, enable_segmentation=False)) as pose:
+    pose = _Graph("PoseLandmarkByRoiCpu", "LANDMARKS", takes_area=True, xnnpack=False, enable_segmentation=False)
+    with closing(pose):
         found = pose.landmarks(rgb, _square(rgb, hips, _BODY_SIDE * width, 0))
     if found is None or min(found[index].visibility for index in _SHOULDERS) < 0.5:
         return None
@@ -200,7 +215,7 @@ def find_body(roll_deg: int, rgb: Image) -> FloatArray | None:
     corners = product((across, 0, 2 * across), (down, 2 * down, 0))
     views = [(rgb, (0, 0)), *((rgb[y : y + 2 * down, x : x + 2 * across], (x, y)) for x, y in corners)]
     switches = dict.fromkeys(("use_prev_landmarks", "smooth_landmarks", "enable_segmentation"), False)
-    with closing(_Graph("PoseLandmarkCpu", "LANDMARKS", False, **switches)) as pose:
+    with closing(_Graph("PoseLandmarkCpu", "LANDMARKS", **switches)) as pose:
         for part, corner in views:
             turn = Rotation(roll_deg, part.shape[1::-1])
             found = pose.landmarks(upright := turn.picture(part))

@@ -146,8 +146,7 @@ class Keyframe:
         return np.asarray(cv2.warpAffine(pixels, self._patch_to_window, self._patch_size, None, flags, border))
 
     def _colours(self, patch: FloatArray) -> FloatArray:
-        pixels = patch.reshape(-1, 3)
-        value = np.maximum(np.maximum(pixels[:, 0], pixels[:, 1]), pixels[:, 2])
-        colours = np.empty((len(self._weights), 4))
-        colours[:, :3], colours[:, 3] = self._weights @ pixels, self._weights @ value
-        return colours
+        red, green, blue = cv2.split(patch)
+        channels = red, green, blue, cv2.max(cv2.max(red, green), blue)
+        # Four products with a vector take a third of the time of one with a narrow matrix.
+        return np.array([self._weights.dot(channel.ravel()) for channel in channels], float).T

@@ -73,9 +73,9 @@ class PlanarPixels:
         return self._frame.rgb
 
     def part(self, area: Area, shrink: int) -> Image:
-        return cv2.transform(
-            cv2.merge([_resized(plane, area, shrink) for plane in self._cut(area)]), self._planes.to_rgb
-        )
+        # OpenCV merges planes five times as fast when their rows follow each other.
+        planes = [np.ascontiguousarray(_resized(plane, area, shrink)) for plane in self._cut(area)]
+        return cv2.transform(cv2.merge(planes), self._planes.to_rgb)
 
     def grey(self, area: Area) -> tuple[Image, float]:
         x0, y0, x1, y1 = area
