@@ -1,6 +1,7 @@
 """What the networks read of one simulated person. The weights keep it, so that a test notices when it has changed."""
 
 from contextlib import closing
+from unittest.mock import patch
 
 import numpy as np
 
@@ -19,6 +20,9 @@ from training.clip import series_of
 _SCENE = Scene(Person(size=0.36, y=0.4, hr_bpm=77, nod=Swing(1, 50)), duration_s=8, width=400, height=300)
 
 
+# Another processor rounds differently. That must not tip a sample's last decimal, or one of a few drawn paths.
+@patch("engine.model.sample._SCALE", 1e9)
+@patch("engine.pulse.auto.posterior.PATHS", 4096)
 def probe() -> FloatArray:
     """Some of the beat network's inputs, and all of the confidence's, through the real vision."""
     with closing(Sampler(Settings(), print)) as sampler:
