@@ -138,6 +138,13 @@ class Canvas:
         ramp = np.array(_codes(" .:-=+*#%@"))
         self.stamp(ramp[np.rint(np.clip(levels, 0, 1) * (len(ramp) - 1)).astype(int)], [ink] * self.height)
 
+    def ends_of_changes(self, before: "Canvas") -> dict[int, int]:
+        """For each row that differs, the column after the last character that does."""
+        differs = (self.cells != before.cells).any(axis=0)
+        differs[:, 1:] |= differs[:, :-1] & (self.cells[0, :, 1:] == _SECOND_HALF)
+        ends = (differs * np.arange(1, self.width + 1)).max(axis=1, initial=0)
+        return {row: end for row, end in enumerate(ends.tolist()) if end}
+
     def strips(self, rows: Sequence[int]) -> Iterator[Strip]:
         """The given rows, each in as few segments as it can be: every segment costs some 40 bytes on the link."""
         characters, inks, papers = self.cells[:, rows]

@@ -1,6 +1,5 @@
-"""The widget that every pane is: it draws itself on a canvas, and only the rows that changed are sent."""
+"""The widget that every pane is: it draws itself on a canvas, and only what changed is sent."""
 
-import numpy as np
 from textual.filter import ANSIToTruecolor
 from textual.geometry import Region
 from textual.strip import Strip
@@ -61,11 +60,12 @@ class Pane(Widget):
                 self.refresh()
             return 0
         after = self._drawn(before.width, before.height)
-        rows = np.flatnonzero((before.cells != after.cells).any(axis=(0, 2))).tolist()
-        if rows:
+        changed = after.ends_of_changes(before)
+        if rows := list(changed):
             for row, strip in zip(rows, after.strips(rows), strict=True):
                 self._strips[row] = strip
-            self.refresh(*(Region(0, row, after.width, 1) for row in rows))
+            # Textual writes a row from the pane's left edge, wherever the change begins.
+            self.refresh(*(Region(0, row, end, 1) for row, end in changed.items()))
         return sum(len(self._strips[row]) for row in rows)
 
     def _drawn(self, width: int, height: int) -> Canvas:

@@ -98,3 +98,11 @@ async def test_a_trend_has_both_axes():
     t = np.arange(61.0)
     text = await drawn(TrendPane("Heart", "heart", "bpm"), (70, 12), [Line(t, 60 + t / 3, "heart")], (0, 60))
     assert text.index(" 80 ") < text.index(" 70 ") < text.index(" 60 ") < text.index(" 0:00 ") < text.index(" 1:00 ")
+
+
+def test_a_row_is_sent_up_to_its_last_change_and_never_to_the_middle_of_a_wide_character():
+    before, after = Canvas.blank(10, 3, 0), Canvas.blank(10, 3, 0)
+    for canvas, rows in ((before, ("72 bpm", "same", "a心b")), (after, ("73 bpm", "same", "a脈b"))):
+        for y, text in enumerate(rows):
+            canvas.write(0, y, (text, 1))
+    assert after.ends_of_changes(before) == {0: 2, 2: 3}
