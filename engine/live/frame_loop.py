@@ -25,6 +25,7 @@ from engine.session.log.writer import log_in_background
 from engine.session.subjects import Subjects, Who
 from engine.settings import Faces, Settings
 from engine.sources import open_source
+from engine.sources.ahead import in_runs
 from engine.sources.camera.discovery import next_camera
 from engine.sources.camera.options import CameraOptions
 from engine.summary.spot import is_over, nobody_is_there
@@ -65,7 +66,7 @@ class LiveSession:
         beats_s: float = 0,
     ) -> None:
         self._source, self._events, self._notify = source, events, notify
-        self._items = iter(source)
+        self._items = iter(source) if source.info.sets_own_pace else in_runs(iter(source))
         self._t = self._source_began_t = 0.0
         self._measured_s = time.monotonic()
         self._switch_wanted: CameraOptions | None = None

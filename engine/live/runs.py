@@ -13,9 +13,10 @@ class Runs:
     """Holds frames back until a reading or a drawing is near, and then lets all go. Use it from one thread.
 
     A run begins as much earlier as the last one took, so on a slow machine or for a large picture nothing waits.
+    That is the whole process's time, since a decoder may work on threads of its own.
     """
 
-    def __init__(self, processor_s: Callable[[], float] = time.thread_time) -> None:
+    def __init__(self, processor_s: Callable[[], float] = time.process_time) -> None:
         self._processor_s = processor_s
         self._sampled_t = -1.0
         self._began_s, self._took_s = processor_s(), math.inf

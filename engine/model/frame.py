@@ -10,9 +10,10 @@ from engine.model.arrays import FloatArray, Image
 
 @dataclass(frozen=True, eq=False)
 class Planes:
-    """An upright picture as a decoder holds it, in 8 bits. `to_rgb` (3, 4) takes Y, U, V and 1 to red, green and blue.
+    """A picture as a decoder holds it. `to_rgb` (3, 4) takes Y, U, V and 1 to red, green and blue from 0 to 255.
 
-    `colour_step` is how many pixels share their U and V, across and down. `black` is a level of Y.
+    `colour_step` is how many pixels share their U and V, across and down. `black` is a level of Y in 8 bits, and
+    `bits` the planes' own depth. So many `quarter_turns` counterclockwise make the picture upright.
     """
 
     y: Image
@@ -21,20 +22,22 @@ class Planes:
     colour_step: tuple[int, int]
     to_rgb: FloatArray
     black: float
+    bits: int
+    quarter_turns: int
 
 
 @dataclass(frozen=True)
 class Frame:
     """One picture, `t` seconds after the source's first. Times strictly increase.
 
-    Pixels are made on first use, so a frame that vision skips, or reads by its `planes`, costs no conversion.
+    Pixels are made on first use, so a frame that vision skips costs nothing, and one that has `planes` little.
     `captured_s` is `time.monotonic()` at capture, where the source knows it.
     """
 
     t: float
     render: Callable[[], Image]
     captured_s: float | None = None
-    planes: Planes | None = None
+    planes: Callable[[], Planes | None] = lambda: None
 
     @cached_property
     def rgb(self) -> Image:

@@ -18,9 +18,16 @@ _UNSPECIFIED = 2
 # The matrices that swscale lacks, by their numbers in ITU-T H.273, and the nearest that it has: BT.2020 or BT.709.
 _WIDE_MATRICES, _BT2020, _BT709 = (10, 14), 9, 1
 # The shares of red and blue in brightness. As in swscale, a picture that names no matrix has that of BT.601.
-_LUMA_SHARES = {_BT709: (0.2126, 0.0722), **dict.fromkeys((_UNSPECIFIED, 5, 6), (0.299, 0.114))}
-_COLOUR_STEPS = {
-    f"yuv{jpeg}{name}p": step for name, step in ((420, (2, 2)), (422, (2, 1)), (444, (1, 1))) for jpeg in ("", "j")
+_LUMA_SHARES = {
+    _BT709: (0.2126, 0.0722),
+    _BT2020: (0.2627, 0.0593),
+    **dict.fromkeys((_UNSPECIFIED, 5, 6), (0.299, 0.114)),
+}
+# The colour step and the bits of each format whose planes can be read.
+_PLANAR = {
+    form.format(name): (step, bits)
+    for name, step in ((420, (2, 2)), (422, (2, 1)), (444, (1, 1)))
+    for form, bits in (("yuv{}p", 8), ("yuvj{}p", 8), ("yuv{}p10le", 10))
 }
 _FULL_RANGE = 2
 _DEEP_FORMAT, _DEPTHS = re.compile(r"(rgb|bgr)(48|a64)|gbra?p16|gray16"), (8, 10, 12, 14, 16)
@@ -48,23 +55,27 @@ def frames_of(
     """`peak` is the largest value that is known to come in 16-bit pictures."""
     converter = _Converter(name, notify, peak)
     for t, picture in timed:
-        yield Frame(t, partial(converter.upright_rgb, picture), planes=converter.planes(picture))
+        yield Frame(t, partial(converter.upright_rgb, picture), planes=partial(converter.planes, picture))
 
 
 @cache
-def _to_rgb(matrix: int, full_range: bool) -> tuple[FloatArray, float]:
+def _to_rgb(matrix: int, full_range: bool, bits: int) -> tuple[FloatArray, float]:
     """With the level of black."""
     red, blue = _LUMA_SHARES[matrix]
     black, luma_span, colour_span = (0.0, 255, 255) if full_range else (16.0, 219, 224)
     green = 1 - red - blue
     gains = np.array([(1, 0, 1), (1, -blue / green, -red / green), (1, 1, 0)])
     gains *= 255 * np.array([1 / luma_span, 2 * (1 - blue) / colour_span, 2 * (1 - red) / colour_span])
-    return np.column_stack([gains, -gains @ (black, 128, 128)]), black
+    return np.column_stack([gains / 2 ** (bits - 8), -gains @ (black, 128, 128)]), black
 
 
-def _view_of(plane: VideoPlane) -> Image:
-    rows = np.asarray(plane, np.uint8).reshape(plane.height, -1)[:, : plane.width]
+def _view_of(plane: VideoPlane, bits: int) -> Image:
+    rows = np.asarray(plane, np.uint8).view("u1" if bits == 8 else "<u2").reshape(plane.height, -1)[:, : plane.width]
     return rows if plane.line_size > 0 else rows[::-1]
+
+
+def _quarter_turns(picture: av.VideoFrame) -> int:
+    return round(picture.rotation / 90) % 4
 
 
 def _is_mirrored(picture: av.VideoFrame) -> bool:
@@ -86,19 +97,23 @@ class _Converter:
 
     def planes(self, picture: av.VideoFrame) -> Planes | None:
         name = picture.format.name
-        step = _COLOUR_STEPS.get(name)
-        if step is None or picture.colorspace not in _LUMA_SHARES or picture.rotation or self._is_flipped(picture):
+        if name not in _PLANAR or picture.colorspace not in _LUMA_SHARES or self._is_flipped(picture):
             return None
-        y, u, v = map(_view_of, picture.planes)
-        return Planes(y, u, v, step, *_to_rgb(picture.colorspace, "j" in name or picture.color_range == _FULL_RANGE))
+        (step, bits), quarter_turns = _PLANAR[name], _quarter_turns(picture)
+        if quarter_turns and (picture.width % 2 or picture.height % 2):  # The colours would begin at half a step.
+            return None
+        y, u, v = (_view_of(plane, bits) for plane in picture.planes)
+        to_rgb, black = _to_rgb(picture.colorspace, "j" in name or picture.color_range == _FULL_RANGE, bits)
+        return Planes(y, u, v, step, to_rgb, black, bits, quarter_turns)
 
     def upright_rgb(self, picture: av.VideoFrame) -> Image:
         """Raises SourceError."""
+        from engine.vision.frames.rotation import turned  # It loads OpenCV, which opening a video does not need.
+
         pixels = self._rgb(picture)
         if self._is_flipped(picture):  # A flip from side to side is stated as one from top to bottom, and half a turn.
             pixels = pixels[::-1]
-        quarter_turns = round(picture.rotation / 90)
-        return np.ascontiguousarray(np.rot90(pixels, quarter_turns) if quarter_turns else pixels)
+        return np.ascontiguousarray(turned(pixels, 90 * _quarter_turns(picture)))
 
     def _is_flipped(self, picture: av.VideoFrame) -> bool:
         if picture.rotation not in self._mirrored:

@@ -7,6 +7,7 @@ import numpy as np
 
 from engine.model.arrays import FloatArray, Image
 from engine.model.frame import Frame, Planes
+from engine.vision.frames.rotation import turned
 from engine.vision.opencv import cv2
 
 # x0, y0, x1, y1: not empty, and inside the picture.
@@ -33,7 +34,7 @@ class Pixels(Protocol):
 
 
 def pixels_of(frame: Frame) -> Pixels:
-    return RgbPixels(frame.rgb) if frame.planes is None else PlanarPixels(frame, frame.planes)
+    return RgbPixels(frame.rgb) if (planes := frame.planes()) is None else PlanarPixels(frame, planes)
 
 
 def _resized(image: Image, area: Area, shrink: int) -> Image:
@@ -64,30 +65,44 @@ class RgbPixels:
 
 
 class PlanarPixels:
+    """A part is cut and converted as it is stored, and turned upright last, when it is smallest."""
+
     def __init__(self, frame: Frame, planes: Planes) -> None:
         self._frame, self._planes = frame, planes
-        self.size = (planes.y.shape[1], planes.y.shape[0])
+        height, width = planes.y.shape
+        self.size = (height, width) if planes.quarter_turns % 2 else (width, height)
 
     @property
     def rgb(self) -> Image:
         return self._frame.rgb
 
     def part(self, area: Area, shrink: int) -> Image:
+        stored = self._stored(area)
         # OpenCV merges planes five times as fast when their rows follow each other.
-        planes = [np.ascontiguousarray(_resized(plane, area, shrink)) for plane in self._cut(area)]
-        return cv2.transform(cv2.merge(planes), self._planes.to_rgb)
+        yuv = cv2.merge([np.ascontiguousarray(_resized(plane, stored, shrink)) for plane in self._cut(stored)])
+        return self._upright(cv2.transform(yuv, self._planes.to_rgb), gain=1)
 
     def grey(self, area: Area) -> tuple[Image, float]:
-        x0, y0, x1, y1 = area
-        return self._planes.y[y0:y1, x0:x1], self._planes.black
+        x0, y0, x1, y1 = self._stored(area)
+        return self._upright(self._planes.y[y0:y1, x0:x1], gain=2 ** (8 - self._planes.bits)), self._planes.black
 
     def mean(self, area: Area, most_rows: int) -> FloatArray:
-        y, u, v = (_means(plane, most_rows)[0] for plane in self._cut(area))
+        y, u, v = (_means(plane, most_rows)[0] for plane in self._cut(self._stored(area)))
         rows = self._planes.to_rgb.tolist()
         return np.array([min(max(a * y + b * u + c * v + offset, 0.0), 255.0) for a, b, c, offset in rows])
 
-    def _cut(self, area: Area) -> tuple[Image, Image, Image]:
-        (x0, y0, x1, y1), planes = area, self._planes
+    def _stored(self, area: Area) -> Area:
+        (x0, y0, x1, y1), (width, height) = area, self.size
+        for _ in range(self._planes.quarter_turns):
+            x0, y0, x1, y1, width, height = height - y1, x0, height - y0, x1, height, width
+        return x0, y0, x1, y1
+
+    def _upright(self, image: Image, gain: float) -> Image:
+        in_8_bits = image if self._planes.bits == 8 else cv2.convertScaleAbs(image, alpha=gain)
+        return turned(in_8_bits, 90 * self._planes.quarter_turns)
+
+    def _cut(self, stored: Area) -> tuple[Image, Image, Image]:
+        (x0, y0, x1, y1), planes = stored, self._planes
         across, down = planes.colour_step
         colour = np.s_[y0 // down : -(-y1 // down), x0 // across : -(-x1 // across)]
         return planes.y[y0:y1, x0:x1], planes.u[colour], planes.v[colour]

@@ -13,6 +13,11 @@ _ROTATIONS = {90: cv2.ROTATE_90_COUNTERCLOCKWISE, 180: cv2.ROTATE_180, 270: cv2.
 _TILT_DEG = 25.0
 
 
+def turned(image: Image, degrees: int) -> Image:
+    """Counterclockwise, by one of QUARTERS_DEG."""
+    return cv2.rotate(image, _ROTATIONS[degrees]) if degrees else image
+
+
 def body_roll_deg(head_roll_rad: float) -> float:
     """The likeliest clockwise roll of the body under a head, from 0 to 360."""
     degrees = math.degrees(head_roll_rad)
@@ -35,7 +40,7 @@ class Rotation:
 
     def picture(self, rgb: Image) -> Image:
         if self.roll_deg % 90 == 0:
-            return cv2.rotate(rgb, _ROTATIONS[int(self.roll_deg)]) if self.roll_deg else rgb
+            return turned(rgb, int(self.roll_deg))
         matrix = np.column_stack([self._axes, self._shift])
         return cv2.warpAffine(rgb, matrix, self._size.tolist(), borderMode=cv2.BORDER_REPLICATE)
 
