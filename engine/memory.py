@@ -12,6 +12,6 @@ def return_free_memory() -> None:
 
 
 def use_one_arena() -> None:
-    """For a process that starts threads again and again, before its first. Only the main arena is trimmed whole."""
+    """Call before the first thread starts: each would get its own arena, and only the main one is trimmed whole."""
     if sys.platform == "linux" and (set_option := getattr(ctypes.CDLL(None), "mallopt", None)):
         set_option(_M_ARENA_MAX, 1)

@@ -149,7 +149,8 @@ def _ambiguity_bpm(form: Form, rate_bpm: float, starts: FloatArray, ends: FloatA
     wave = wave_of(form.velocity, (_WIDE[0] * rate_bpm, _WIDE[1] * rate_bpm))
     margin, minutes = 60 * RATE_HZ / rate_bpm / 4, float((ends - starts).sum()) / RATE_HZ / 60
     # The crests at both ends of an unbroken run of breaths are taken as given.
-    firsts, lasts = np.setdiff1d(starts, ends) + margin, np.setdiff1d(ends, starts) - margin
+    is_broken = starts[1:] != ends[:-1]
+    firsts, lasts = starts[np.append(True, is_broken)] + margin, ends[np.append(is_broken, True)] - margin
     recounts = (_crests(wave, form.smallest / 2, share) for share in _RECOUNT_SHARES)
     counts = np.array([(places.searchsorted(lasts) - places.searchsorted(firsts) + 1).sum() for places in recounts])
     return float(np.abs(counts / minutes - rate_bpm).mean())

@@ -49,10 +49,12 @@ def filtered_signals(traces: Traces, stages: Stages, model: ConfidenceModel) -> 
     if _is_auto(stages):
         inputs, region_weights = model.skin.inputs, model.skin.region_weights
         signals = inputs.pulse[:PROJECTIONS]
-        weights = by_signal(traces, signals)
     else:
         signals, weights = _classic_signals(traces, stages)
         inputs, region_weights = _as_signals(signals, weights), weights.sum(axis=0)
+
+    def weigh() -> FloatArray:
+        return by_signal(traces, signals) if inputs is model.skin.inputs else weights.ravel()
 
     def infer() -> BeatPosterior:
         if inputs is not model.skin.inputs:
@@ -60,7 +62,7 @@ def filtered_signals(traces: Traces, stages: Stages, model: ConfidenceModel) -> 
         is_inside = band_bpm[0] <= model.posterior.mean_rate_bpm(stages.window_s) <= band_bpm[1]
         return model.posterior if is_inside or band_bpm == BAND_BPM else infer_beats(inputs.within(band_bpm))
 
-    return FilteredSignals(signals, weights.ravel() / weights.sum(), band_bpm, stages.window_s, infer), region_weights
+    return FilteredSignals(signals, weigh, band_bpm, stages.window_s, infer), region_weights
 
 
 def estimate_rate_bpm(filtered: FilteredSignals, stages: Stages) -> float:

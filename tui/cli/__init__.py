@@ -1,5 +1,7 @@
 """The `pulsetty` command. Exit status: 0 done, 1 input or device unusable, 2 wrong call, 3 no rate (`check`)."""
 
+import atexit
+import gc
 import io
 import os
 import re
@@ -13,6 +15,7 @@ import click
 from click.shell_completion import CompletionItem
 
 from engine.errors import ConfigError, PulsettyError, SettingsError
+from engine.memory import use_one_arena
 from engine.text import plain
 
 # Each is `command` in the module of its name in `commands`, imported only when called: start-up stays short.
@@ -124,6 +127,10 @@ def main() -> None:
     """The entry point of the installed script."""
     # The matrices here are small, so BLAS workers would only spin. This must come before NumPy is imported.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Imports make many objects and next to no garbage, and the last collection would free what the system frees anyway.
+    gc.set_threshold(20_000)
+    atexit.register(gc.freeze)
+    use_one_arena()
     # A pipe on Windows has a legacy code page, which lacks most letters.
     if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors in ("strict", "surrogateescape"):
         sys.stdout.reconfigure(errors="backslashreplace")

@@ -13,7 +13,7 @@ from pathlib import Path
 
 from engine.errors import SessionError, SourceError
 from engine.live.worker import Plan, Worker
-from engine.memory import return_free_memory, use_one_arena
+from engine.memory import return_free_memory
 from engine.model.address import is_url
 from engine.model.reading import Reading
 from engine.session.history.checks import Baselines
@@ -109,7 +109,6 @@ class RepeatedChecks:
         """
         source = self._plan.source
         may_return, is_first = is_camera(source) or is_url(source or ""), True
-        use_one_arena()
         with ending_on_signals(self._stop, self._join), self._bar:
             while not self._stopped.is_set():
                 began_s, skipped = time.monotonic(), ""

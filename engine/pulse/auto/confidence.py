@@ -106,7 +106,7 @@ class ConfidenceModel:
     @cached_property
     def _is_judged(self) -> BoolArray:
         """Which beats of the paths lie in the last JUDGED_S."""
-        return (self.posterior.paths >= self._judged.start) & (self.posterior.paths < self._judged.stop)
+        return np.asarray((self.posterior.paths >= self._judged.start) & (self.posterior.paths < self._judged.stop))
 
     @cached_property
     def _agreement(self) -> FloatArray:
@@ -119,12 +119,12 @@ class ConfidenceModel:
     @cached_property
     def _log_intervals(self) -> FloatArray:
         """0 where a path's row is only filled up."""
-        return np.log(np.maximum(np.diff(self.posterior.paths), 1))
+        return np.asarray(np.log(np.maximum(np.diff(self.posterior.paths), 1)))
 
     @cached_property
     def _all_leaps(self) -> FloatArray:
         """How far each interval of each path is from the one before, as a log ratio."""
-        return np.abs(np.diff(self._log_intervals))
+        return np.asarray(np.abs(np.diff(self._log_intervals)))
 
     @cached_property
     def _leaps(self) -> FloatArray:

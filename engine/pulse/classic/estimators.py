@@ -16,13 +16,13 @@ from engine.pulse.traces import RATE_HZ
 
 @dataclass(frozen=True, eq=False)
 class FilteredSignals:
-    """Filtered signals (signals, time) with their weights, and the band and window to find a rate in.
+    """Filtered signals (signals, time), and the band and window to find a rate in.
 
-    `infer` gives the posterior of their beats. It is called once at most.
+    `weigh` gives their weights, and `infer` the posterior of their beats. Each is called once at most.
     """
 
     signals: FloatArray
-    weights: FloatArray
+    weigh: Callable[[], FloatArray]
     band_bpm: Band
     window_s: float
     infer: Callable[[], BeatPosterior]
@@ -34,7 +34,7 @@ class FilteredSignals:
     @cached_property
     def wave(self) -> FloatArray:
         """The weighted mean of the signals over the window, each at the same strength."""
-        return standardised(self.weights @ standardised(self.signals[:, -int(self.window_s * RATE_HZ) :]))
+        return standardised(self.weigh() @ standardised(self.signals[:, -int(self.window_s * RATE_HZ) :]))
 
     @cached_property
     def spectrum(self) -> tuple[FloatArray, FloatArray]:
@@ -44,7 +44,7 @@ class FilteredSignals:
     def mixed(self) -> "FilteredSignals":
         """With the one signal in which the beats are clearest, for the spectrum and scores that are shown."""
         return FilteredSignals(
-            self.posterior.wave[None], np.ones(1), self.band_bpm, self.window_s, lambda: self.posterior
+            self.posterior.wave[None], lambda: np.ones(1), self.band_bpm, self.window_s, lambda: self.posterior
         )
 
     def support(self, rate_bpm: float) -> float:

@@ -1,7 +1,7 @@
 """How far some patches of the picture have moved since a reference frame."""
 
 import math
-from itertools import product
+from itertools import pairwise, product
 
 import numpy as np
 
@@ -84,17 +84,17 @@ class PatchFlow:
         features, owners, tensors = [], [], []
         for patch, rectangle in enumerate(rectangles):
             low, high = np.clip(rectangle.reshape(2, 2), half, last)
-            xs, ys = (np.linspace(low[axis], high[axis], _CELLS[axis] + 1).astype(int) for axis in (0, 1))
-            for column, row in product(*map(range, _CELLS)):
-                cell = contrast[ys[row] : ys[row + 1], xs[column] : xs[column + 1]]
-                if cell.size:
-                    x, y = np.add(cv2.minMaxLoc(cell)[3], (xs[column], ys[row]))
+            xs, ys = (np.linspace(low[axis], high[axis], _CELLS[axis] + 1).astype(int).tolist() for axis in (0, 1))
+            for (x0, x1), (y0, y1) in product(pairwise(xs), pairwise(ys)):
+                if (cell := contrast[y0:y1, x0:x1]).size:
+                    right, below = cv2.minMaxLoc(cell)[3]
+                    x, y = x0 + right, y0 + below
                     window = np.s_[y - half : y + half, x - half : x + half]
-                    slopes = np.stack((across[window].ravel(), down[window].ravel()))
-                    tensor = slopes @ slopes.T / WINDOW_PX**2
-                    if tensor[1, 1] >= least_slopes[patch] ** 2:
+                    dx, dy = across[window].ravel(), down[window].ravel()
+                    xx, xy, yy = (float(total) / WINDOW_PX**2 for total in (dx.dot(dx), dx.dot(dy), dy.dot(dy)))
+                    if yy >= least_slopes[patch] ** 2:
                         features.append((x - 0.5, y - 0.5))
                         owners.append(patch)
-                        tensors.append((float(tensor[0, 0]), float(tensor[0, 1]), float(tensor[1, 1])))
+                        tensors.append((xx, xy, yy))
         self._features = np.array(features, np.float32).reshape(-1, 2)
         self._owners, self._tensors = owners, tensors
