@@ -116,7 +116,7 @@ def adjustments_to(settings: Settings | None) -> Adjustments:
 def readings_in(
     path: Path, job: Job, notify: Notify, progress: Progress | None = None
 ) -> Generator[tuple[Who, Reading], None, None]:
-    """`analyze` for the command line. `progress` hears the share done, from 0 to 1."""
+    """`analyze` for the command line. `progress` is given the share done, from 0 to 1."""
     with closing(results_in(path, job, notify, progress, summarizes=False)) as results:
         yield from ((who, result) for who, result in results if isinstance(result, Reading))
 
@@ -214,7 +214,7 @@ def _only_one(path: Path, job: Job) -> Who:
 
 
 def _part_of_log(path: Path, job: Job, notify: Notify) -> tuple[Settings, SourceInfo, Iterator[_Moment]]:
-    """It is measured anew, like a trace, with the settings that were in force at its start."""
+    """It is measured again, like a trace, with the settings that were in force at its start."""
     session = Session(path, notify)
     inputs = session.inputs(min(job.part.start_s, session.duration_s - 1))
     settings = session.settings

@@ -1,6 +1,6 @@
-"""The errors that a user can cause or cure. Anything else is a bug."""
+"""The errors that a user can cause or mend. Anything else is a bug."""
 
-DLL_CURE = "Install Microsoft's Visual C++ runtime: winget install Microsoft.VCRedist.2015+.x64"
+DLL_ADVICE = "Install Microsoft's Visual C++ runtime: winget install Microsoft.VCRedist.2015+.x64"
 
 
 class PulsettyError(Exception):

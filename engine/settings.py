@@ -182,7 +182,7 @@ PRESETS: dict[str, Settings] = {
 class Adjustments:
     """What a user asked for, to lay over the defaults or over a log's own settings: a preset, then single fields.
 
-    `usual` is what this user measures with when they ask for nothing. It is never laid over a log.
+    `usual` is what this user measures with when they ask for nothing. It is never applied to a log.
     """
 
     preset: str | None = None

@@ -67,7 +67,7 @@ class Terminal:
         return len(self.output) - before
 
     def wait_for(self, text: str, timeout_s: float = 90) -> float:
-        """Reads until the text is written anew. Returns the seconds that took."""
+        """Reads until the text is written again. Returns the seconds that took."""
         start, start_s = len(self.output), time.monotonic()
         while self.output.find(text.encode(), start) < 0:
             left_s = start_s + timeout_s - time.monotonic()

@@ -76,7 +76,7 @@ _ADD_LIGHT = Hint("Too dark", "More light in the room", "poor")
 EACH_FACE = "Give --face all for each of them."
 
 # Where the advice of the live screen does not suit an answer that is final.
-_CURES = {
+_ADVICE = {
     "warming_up": "Too short: measure for longer.",
     "source_lost": "No picture: check the camera or the network.",
     CONFLICTING_RATES: "The rates are too far apart for one mean: look at them second by second.",
@@ -112,7 +112,7 @@ def advice_for(status: "Status", rr_status: "BreathStatus", settings: "Settings"
     return Advice(heart, breath, breath if status == "ok" and rr_status != "warming_up" else heart)
 
 
-def reason_and_cure(kind: RateKind, summary: Summary, status: str | None = None) -> str:
+def reason_and_advice(kind: RateKind, summary: Summary, status: str | None = None) -> str:
     """As a sentence, for the summary's own reason or another. A log of a later release may hold an unknown one."""
     status = status or kind.reason(summary)
     if kind is HEART and status == "no_face" and summary.hr_bpm is None and summary.rr_bpm is not None:
@@ -120,12 +120,12 @@ def reason_and_cure(kind: RateKind, summary: Summary, status: str | None = None)
     if status == "no_face" and summary.reason == "too_dark":
         return _sentence(_ADD_LIGHT)
     hints = {str(name): hint for name, hint in (HEART_HINTS if kind is HEART else BREATH_HINTS).items()}
-    if summary.site == "fingertip" and status not in _CURES:
+    if summary.site == "fingertip" and status not in _ADVICE:
         if kind is not HEART:
             return _sentence(_NOT_IN_THE_PULSE) if summary.hr_bpm is not None else "It is read from the pulse."
         hints |= {str(name): hint for name, hint in _FINGERTIP_HINTS.items()}
     usual = _sentence(hints[status]) if status in hints else f"{plain(status)}."
-    return _CURES.get(f"{kind.prefix} {status}") or _CURES.get(status, usual)
+    return _ADVICE.get(f"{kind.prefix} {status}") or _ADVICE.get(status, usual)
 
 
 def _sentence(hint: Hint) -> str:

@@ -102,14 +102,14 @@ def _estimate(signal: Signal, forms: list[signals.Form], motion: Motion, persist
 
 
 def _weighed(leader: _Estimate, estimates: list[_Estimate]) -> _Estimate:
-    """One signal's opinion after it has heard the others."""
+    """One signal's estimate, made surer by the others that agree with it and less sure by the rest."""
     agreeing = [other for other in estimates if abs(other.rate_bpm - leader.rate_bpm) < _AGREEMENT_BPM]
     odds = leader.odds
     for other in estimates:
         if other not in agreeing:
             odds -= chance(other.odds)
         elif other is not leader and signals.pulse in (leader.signal, other.signal):
-            # The three movements share their faults, so only the pulse is a second witness.
+            # The three movements share their faults, so only the pulse is independent evidence.
             odds += 2 * chance(other.odds)
     weights = [math.exp(other.odds) for other in agreeing]
     rate_bpm = sum(weight * other.rate_bpm for weight, other in zip(weights, agreeing, strict=True)) / sum(weights)
@@ -119,7 +119,7 @@ def _weighed(leader: _Estimate, estimates: list[_Estimate]) -> _Estimate:
 def _fused(chosen: tuple[Signal, ...], motion: Motion) -> _Estimate | None:
     estimates: list[_Estimate] = []
     for signal in chosen:
-        # A head nods and a pulse has slow rhythms of its own, so neither is heard beside the shoulders.
+        # A head nods and a pulse has slow rhythms of its own, so neither counts if the shoulders are seen.
         if estimates and estimates[0].signal is signals.flow and signal is not signals.chest:
             break
         if (estimate := _estimate(signal, signal(motion), motion, persist=not estimates)) is not None:
@@ -131,7 +131,7 @@ def _fused(chosen: tuple[Signal, ...], motion: Motion) -> _Estimate | None:
 
 
 def _of_fingertip(motion: Motion, counts_bpm: tuple[float, ...]) -> tuple[_Estimate | None, tuple[float, ...]]:
-    """Its pulse is so clean that each form is a witness of its own. Takes the last counts, and returns them."""
+    """Its pulse is so clean that each form is evidence of its own. Takes the last counts, and returns them."""
     each = [one for form in signals.pulse(motion) if (one := _estimate(signals.pulse, [form], motion, persist=False))]
     if not each:
         return None, ()

@@ -53,16 +53,16 @@ def picture_checks(source: Source, notify: Notify) -> Iterator[Check]:
     yield _light(light, "the skin", clipped)
     if faces[-1].flags & Flag.GREY:
         yield Check("Colour", "warn", "grey or infrared", "Brightness alone is a weak signal: keep very still.")
-    cure = "Tilt the camera down or sit back. Breathing is read from the shoulders, and seldom without them."
-    yield Check.unless(not shoulders_seen, "Shoulders", "seen" if shoulders_seen else "not seen", cure)
+    advice = "Tilt the camera down or sit back. Breathing is read from the shoulders, and seldom without them."
+    yield Check.unless(not shoulders_seen, "Shoulders", "seen" if shoulders_seen else "not seen", advice)
 
 
 def _frame_rate(times: list[float]) -> Check:
     steps = np.diff(times)
     fps = 1 / steps.mean()
     finding = f"{fps:.1f} frames a second, longest gap {1000 * steps.max():.0f} ms"
-    cure = "Add light, as cameras slow down in the dark, or choose a smaller --size."
-    return Check.unless(fps < _LEAST_FPS, "Frame rate", finding, cure)
+    advice = "Add light, as cameras slow down in the dark, or choose a smaller --size."
+    return Check.unless(fps < _LEAST_FPS, "Frame rate", finding, advice)
 
 
 def _face(faces: list[Sample], share_seen: float) -> Check:
@@ -75,5 +75,5 @@ def _face(faces: list[Sample], share_seen: float) -> Check:
 def _light(level: float, where: str, clipped: float) -> Check:
     if clipped > _MOST_CLIPPED:
         return Check("Light", "warn", f"{clipped:.0%} of {where} is overexposed", "Dim the light or turn it away.")
-    cure = "Put a lamp or a window in front of you, not behind."
-    return Check.unless(level < _LEAST_LIGHT, "Light", f"{level:.0f} of 255 on {where}", cure)
+    advice = "Put a lamp or a window in front of you, not behind."
+    return Check.unless(level < _LEAST_LIGHT, "Light", f"{level:.0f} of 255 on {where}", advice)

@@ -8,12 +8,12 @@ from importlib import import_module, metadata
 from pathlib import Path
 
 from engine.doctor.check import Check
-from engine.errors import DLL_CURE, InstallError
+from engine.errors import DLL_ADVICE, InstallError
 from engine.sources.camera.device import Device
-from engine.sources.camera.discovery import RAW_CURE
+from engine.sources.camera.discovery import RAW_ADVICE
 
 _REINSTALL = "Install pulsetty again, in an environment of its own with Python 3.11 or 3.12."
-_DESKTOP_CURE = (
+_DESKTOP_ADVICE = (
     "The installation is sound: on macOS, MediaPipe needs a graphics context even on the processor, and gets none "
     "without a desktop. Run pulsetty in a terminal on the Mac's screen, or through Screen Sharing."
 )
@@ -29,21 +29,21 @@ def library_checks() -> Iterator[Check]:
         av = import_module("av")
         yield Check("PyAV", "ok", f"{av.__version__}, FFmpeg {av.ffmpeg_version_info}")
     except ImportError as error:
-        yield Check("PyAV", "fail", f"cannot be loaded: {error}", _cure(error))
+        yield Check("PyAV", "fail", f"cannot be loaded: {error}", _advice(error))
     try:
         import_module("engine.vision.detect.models").try_models()
         yield Check("MediaPipe", "ok", f"{metadata.version('mediapipe')}, its networks run")
     except Exception as error:  # A broken native library can raise anything, and finding that is the purpose.
         cause = str(error).partition("\n")[0]
         yield Check(
-            "MediaPipe", "warn", f"cannot be loaded, so the coarser Haar cascade is used: {cause}", _cure(error)
+            "MediaPipe", "warn", f"cannot be loaded, so the coarser Haar cascade is used: {cause}", _advice(error)
         )
 
 
-def _cure(error: Exception) -> str:
+def _advice(error: Exception) -> str:
     if "kGpuService" in str(error) or "NSOpenGLPixelFormat" in str(error):
-        return _DESKTOP_CURE
-    return DLL_CURE if "DLL load failed" in str(error) else _REINSTALL
+        return _DESKTOP_ADVICE
+    return DLL_ADVICE if "DLL load failed" in str(error) else _REINSTALL
 
 
 def _opencv() -> Check:
@@ -55,19 +55,19 @@ def _opencv() -> Check:
         return Check("OpenCV", "fail", f"cannot be loaded: {error}", _REINSTALL)
     builds = [name for name in _OPENCV_BUILDS if any(metadata.distributions(name=name))]
     if len(builds) > 1:
-        cure = "Uninstall them all, then install opencv-contrib-python alone."
-        return Check("OpenCV", "warn", f"{' and '.join(builds)} overwrite each other", cure)
+        advice = "Uninstall them all, then install opencv-contrib-python alone."
+        return Check("OpenCV", "warn", f"{' and '.join(builds)} overwrite each other", advice)
     return Check("OpenCV", "ok", version)
 
 
 def folder_check(folder: Path) -> Check:
     """Creates nothing: a folder that is not there yet is judged by the nearest one above it."""
-    cure = "Choose another with --sessions or PULSETTY_SESSIONS, or measure with --no-log."
+    advice = "Choose another with --sessions or PULSETTY_SESSIONS, or measure with --no-log."
     existing = next(path for path in (folder.absolute(), *folder.absolute().parents) if os.path.lexists(path))
     if not (os.path.isdir(existing) and os.access(existing, os.W_OK | os.X_OK)):  # noqa: PTH112
-        return Check("Log folder", "warn", f"{folder} cannot be written", cure)
+        return Check("Log folder", "warn", f"{folder} cannot be written", advice)
     free = shutil.disk_usage(existing).free
-    return Check.unless(free < _LEAST_FREE_BYTES, "Log folder", f"{folder}, {free / 1e9:.1f} GB free", cure)
+    return Check.unless(free < _LEAST_FREE_BYTES, "Log folder", f"{folder}, {free / 1e9:.1f} GB free", advice)
 
 
 def camera_checks(devices: list[Device], needed: bool) -> Iterator[Check]:
@@ -76,14 +76,16 @@ def camera_checks(devices: list[Device], needed: bool) -> Iterator[Check]:
     is_fatal = needed and not any(device.state == "free" for device in devices)
     if raw:
         finding = f"{len(raw)} raw nodes are passed over ({raw[0].model})"
-        yield Check("Sensor", "fail" if is_fatal else "warn", finding, f"To use this sensor, {RAW_CURE}.")
+        yield Check("Sensor", "fail" if is_fatal else "warn", finding, f"To use this sensor, {RAW_ADVICE}.")
     elif not devices:
-        cure = "Plug one in; in a container, virtual machine or WSL, pass it through. `pulsetty demo` needs none."
-        yield Check("Camera", "fail" if is_fatal else "warn", "none found", cure)
+        advice = "Plug one in; in a container, virtual machine or WSL, pass it through. `pulsetty demo` needs none."
+        yield Check("Camera", "fail" if is_fatal else "warn", "none found", advice)
     for device in devices:
         subject, model = device.name.capitalize(), f"{device.model}: " if device.model else ""
         if device.state == "free":
             yield Check(subject, "ok", f"{model}free{', infrared' if device.is_infrared else ''}")
         else:
-            cause, _, cure = device.trouble.partition(": ")
-            yield Check(subject, "fail" if is_fatal else "warn", f"{model}{cause}", f"{cure[:1].upper()}{cure[1:]}.")
+            cause, _, advice = device.trouble.partition(": ")
+            yield Check(
+                subject, "fail" if is_fatal else "warn", f"{model}{cause}", f"{advice[:1].upper()}{advice[1:]}."
+            )

@@ -48,7 +48,7 @@ def obstacle(quality: Quality, traces: Traces, stretch: Series) -> Status | None
     """The likeliest reason for a pulse not being found. Never a reason to withhold one that was."""
     if traces.fingertip:
         return _fingertip_obstacle(traces, np.array([stretch[f"skin_{channel}"][-1] for channel in "rgb"]))
-    # Dark skin in good light has a lit wall beside it.
+    # Dark skin in good light has a lit background beside it.
     if max(quality.light or 0, traces.background[:, -1].max(initial=0)) < _DARK_LEVEL:
         return "too_dark"
     if stretch["clipped"][-1] > _CLIPPED_SHARE or traces.colours[0, 1, -1] > _BRIGHT_LEVEL:

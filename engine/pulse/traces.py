@@ -1,4 +1,4 @@
-"""Samples of one unbroken stretch of skin, laid on an even grid of times."""
+"""Samples of one unbroken stretch of skin, resampled to even times."""
 
 from dataclasses import dataclass, replace
 

@@ -23,7 +23,7 @@ def reference_path(video: Path) -> Path:
 
 
 def write_video(scene: Scene, path: Path, progress: Callable[[float], None] | None = None) -> None:
-    """Writes `path` and NAME.reference.csv, over any that exist; `progress` hears the share that is done.
+    """Writes `path` and NAME.reference.csv, over any that exist; `progress` is given the share done.
 
     Raises SettingsError for a scene or suffix that no video can have, and SourceError if a file cannot be written.
     """

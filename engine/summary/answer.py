@@ -46,16 +46,16 @@ class _Answer:
 
 def summary_of(
     seconds: Sequence[Second],
-    in_hindsight: Mapping[int, float] | None = None,
+    offline_bpm: Mapping[int, float] | None = None,
     breath_is_of_a_place: bool = False,
     knows_people: bool = True,
 ) -> Summary:
-    """`in_hindsight` holds heart rates by time, for seconds that no reading speaks for. `file` is left empty."""
+    """`offline_bpm` holds heart rates by time, for seconds that no reading speaks for. `file` is left empty."""
     in_view_s = Counter(one.person for one in seconds if one.status not in NOBODY)
     main = max(in_view_s, key=in_view_s.__getitem__, default=0)
     own = [one for one in seconds if one.person == main]
     length_s = seconds[-1].t - seconds[0].t + 1 if seconds else 0
-    heart = _answer(own, HEART, in_hindsight or {}, length_s, _WIDEST_LEAP if knows_people else _WIDEST_OF_ANYBODY)
+    heart = _answer(own, HEART, offline_bpm or {}, length_s, _WIDEST_LEAP if knows_people else _WIDEST_OF_ANYBODY)
     breath = _answer(seconds if breath_is_of_a_place else own, BREATHING, {}, length_s, math.inf)
     sites = Counter(one.site for one in own if one.hr_bpm is not None) or Counter(one.site for one in own[-1:])
     hr, rr = heart.spread, breath.spread
@@ -70,10 +70,10 @@ def summary_of(
 
 
 def _answer(
-    seconds: Sequence[Second], kind: RateKind, in_hindsight: Mapping[int, float], length_s: int, widest_leap: float
+    seconds: Sequence[Second], kind: RateKind, offline_bpm: Mapping[int, float], length_s: int, widest_leap: float
 ) -> _Answer:
     shown = _agreeing({one.t: rate for one in seconds if (rate := kind.of(one)) is not None}, kind)
-    later = _agreeing({one.t: in_hindsight[one.t] for one in seconds if one.t in in_hindsight}, kind)
+    later = _agreeing({one.t: offline_bpm[one.t] for one in seconds if one.t in offline_bpm}, kind)
     if shown or later:
         if (band := _main_band([*(later | shown).values()], widest_leap)) is None:
             return _Answer(CONFLICTING_RATES)
@@ -83,7 +83,7 @@ def _answer(
     if not rates or len(rates) < min(_LEAST_SHARE * in_view_s, _ENOUGH_S):
         return _Answer(main_reason(seconds, kind) or "warming_up")
     mean, low, high = (round(value, 1) for value in (fmean(rates), min(rates), max(rates)))
-    # Hindsight passes the same gate as a reading.
+    # An offline rate needs the same confidence as a reading.
     confidence = fmean([kind.confidence(one) for one in seconds if one.t in shown] or [HEART_GATE.opens_at])
     return _Answer("ok", Spread(mean, low, high, round(len(rates) / length_s, 2)), round(confidence, 2))
 

@@ -1,4 +1,4 @@
-"""Gathers the evidence for one answer while a recording is measured: its readings, whose they are, and hindsight."""
+"""Gathers the evidence for one answer: the readings, whose they are, and offline rates for the gaps between them."""
 
 import math
 from collections import deque
@@ -9,7 +9,7 @@ import numpy as np
 from engine.model.reading import Reading
 from engine.model.sample import MEMORY_S, Flag, Sample, Series
 from engine.model.summary import Summary
-from engine.pulse.auto.hindsight import rates_in_hindsight
+from engine.pulse.auto.offline import offline_rates
 from engine.pulse.classic.regions import ROIS
 from engine.pulse.traces import present_stretch, traces_of
 from engine.settings import Settings
@@ -18,7 +18,7 @@ from engine.summary.seconds import Second, Seconds
 
 _SHORTEST_STRETCH_S = 8.0
 _HELD_S = 1.5 * MEMORY_S
-# Hindsight is for somebody who had a breathing or a heart rate for so many seconds.
+# Offline rates are for somebody who had a breathing or a heart rate for so many seconds.
 _ALIVE_S = 5
 
 
@@ -31,7 +31,7 @@ class Overview:
         self._person = 0
         self._samples: list[Sample] = []
         self._recent: deque[Second] = deque(maxlen=2 * round(_HELD_S))
-        self._in_hindsight: dict[int, float] = {}  # By the end of each second.
+        self._offline_bpm: dict[int, float] = {}  # By the end of each second.
 
     def configure(self, settings: Settings) -> None:
         if settings.stages != self._settings.stages:
@@ -54,7 +54,7 @@ class Overview:
     def summary(self) -> Summary:
         """Call after the last record."""
         self._look_back_to_the_end()
-        return summary_of(list(self.seconds), self._in_hindsight, self._settings.needs_nobody)
+        return summary_of(list(self.seconds), self._offline_bpm, self._settings.needs_nobody)
 
     def _look_back_to_the_end(self) -> None:
         while self._samples:
@@ -70,9 +70,9 @@ class Overview:
             ends_s = [one.t for one in own]
             has_gaps = any(one.hr_bpm is None and one.status != "warming_up" for one in own)
             if has_gaps and sum(map(self._shows_life, own)) >= _ALIVE_S:
-                rates_bpm = rates_in_hindsight(traces_of(stretch, regions), np.array(ends_s) - 0.5)
+                rates_bpm = offline_rates(traces_of(stretch, regions), np.array(ends_s) - 0.5)
                 found = zip(ends_s, rates_bpm.tolist(), strict=True)
-                self._in_hindsight |= {t: rate_bpm for t, rate_bpm in found if math.isfinite(rate_bpm)}
+                self._offline_bpm |= {t: rate_bpm for t, rate_bpm in found if math.isfinite(rate_bpm)}
 
     def _shows_life(self, second: Second) -> bool:
         breathes = second.rr_bpm is not None and not self._settings.needs_nobody

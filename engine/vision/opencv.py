@@ -2,7 +2,7 @@
 
 import os
 
-from engine.errors import DLL_CURE, InstallError
+from engine.errors import DLL_ADVICE, InstallError
 
 # With these on, a camera on Windows can take many seconds to open. OpenCV's copy of the environment is made on import.
 os.environ.setdefault("OPENCV_VIDEOIO_MSMF_ENABLE_HW_TRANSFORMS", "0")
@@ -13,8 +13,8 @@ try:
     import cv2
 except ImportError as error:
     if "DLL load failed" in str(error):
-        cure = f"{DLL_CURE} (an N edition of Windows also needs the Media Feature Pack)"
-        raise InstallError(f"OpenCV cannot be loaded ({error}). {cure}") from error
+        advice = f"{DLL_ADVICE} (an N edition of Windows also needs the Media Feature Pack)"
+        raise InstallError(f"OpenCV cannot be loaded ({error}). {advice}") from error
     if not any(library in str(error) for library in ("libGL", "libglib", "libgthread")):
         raise
     raise InstallError(

@@ -16,7 +16,7 @@ from engine.summary.answer import summary_of
 from engine.summary.statistics import BREATHING, HEART
 from tests.samples import skin_samples
 from tests.scenes import samples_of
-from tui.hints import BREATH_HINTS, HEART_HINTS, advice_for, reason_and_cure
+from tui.hints import BREATH_HINTS, HEART_HINTS, advice_for, reason_and_advice
 
 AUTO, SEARCH = Settings(), Settings(chest_search=True)
 
@@ -99,18 +99,18 @@ def restless(px):
 
 @pytest.mark.parametrize("words", BREATH_SCENES)
 def test_following_a_breathing_hint_helps(words):
-    faulty, cured = BREATH_SCENES[words]
+    faulty, mended = BREATH_SCENES[words]
     given = advice(faulty())
     assert given.breath.advice == given.headline.advice == words
-    assert last_reading(cured()).rr_bpm == pytest.approx(15, abs=1)
+    assert last_reading(mended()).rr_bpm == pytest.approx(15, abs=1)
 
 
 @pytest.mark.parametrize("words", HEART_SCENES)
 def test_following_a_heart_hint_helps(words):
-    faulty, cured = HEART_SCENES[words]
+    faulty, mended = HEART_SCENES[words]
     given = advice(faulty())
     assert given.heart.advice == given.headline.advice == words
-    assert last_reading(cured()).hr_bpm == pytest.approx(72, abs=3)
+    assert last_reading(mended()).hr_bpm == pytest.approx(72, abs=3)
 
 
 def test_a_chosen_signal_that_fails_points_to_the_others():
@@ -125,14 +125,14 @@ def test_a_sleeper_is_found_by_the_search_and_then_not_asked_for_a_face():
     given = advice([Sample.of(t, {"flow_left": CALM(t), "flow_right": CALM(t)}) for t in np.arange(0, 30, 0.1)], SEARCH)
     assert (given.heart.advice, given.headline.role) == ("Only breathing is measured", "good")
     summary = replace(summary_of([]), reason="no_face", rr_bpm=15)
-    assert reason_and_cure(HEART, summary) == "No face is in view, so only breathing is measured."
+    assert reason_and_advice(HEART, summary) == "No face is in view, so only breathing is measured."
 
 
 def test_a_dark_room_gets_one_advice_for_both_rates():
     given = advice(rendered(seconds=3, light=0.003))
     assert given.heart.advice == given.breath.advice == "More light in the room"
     summary = replace(summary_of([]), reason="too_dark", rr_reason="no_face")
-    assert reason_and_cure(BREATHING, summary) == "Too dark: more light in the room."
+    assert reason_and_advice(BREATHING, summary) == "Too dark: more light in the room."
 
 
 def test_nobody_is_told_to_stay_as_they_are_beside_advice_to_change():

@@ -41,7 +41,7 @@ def plan_of(
 def working(plan: Plan, on_signal: Callable[[], None] | None = None) -> Iterator[Worker]:
     """A worker for the block to start. However the block ends, the source is released and the log finished.
 
-    `on_signal` hears of a signal that comes meanwhile.
+    `on_signal` is called if a signal comes meanwhile.
     """
     worker = Worker(plan)
     with native_noise_diverted():

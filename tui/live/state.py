@@ -20,7 +20,7 @@ from tui.widgets.wave import PaneVital
 
 TREND_SPANS_S = (60, 120, 300, 600)
 _RECENT_S = 30
-# After these it may be another person, so the 30 s figures begin anew.
+# After these it may be another person, so the 30 s figures start again.
 _BREAKS = ("no_face", "source_lost", "warming_up")
 _NO_FACE, _NO_FACE_S, _FACE_BACK_S = ("no_face", "too_dark"), 10, 2
 

@@ -69,7 +69,7 @@ class HistoryScreen(RowsScreen):
         yield KeyBar()
 
     def on_mount(self) -> None:
-        self.list_anew(None)
+        self.list_again(None)
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         needs = {
@@ -109,12 +109,12 @@ class HistoryScreen(RowsScreen):
 
     def action_practice(self) -> None:
         self._lists_practice, self.selected = not self._lists_practice, 0
-        self.list_anew(None)
+        self.list_again(None)
 
     def action_whose(self) -> None:
         self._owners.rotate(-1)
         self._lists_practice, self.selected = False, 0
-        self.list_anew(None)
+        self.list_again(None)
 
     def action_help(self) -> None:
         self.app.push_screen(KeysScreen(_ABOUT, self.BINDINGS))

@@ -121,7 +121,7 @@ class SessionsScreen(RowsScreen):
     def action_back(self) -> None:
         if self._listing.words:
             self._listing = replace(self._listing, words="")
-            self.list_anew(self.selected_path)
+            self.list_again(self.selected_path)
         else:
             self.dismiss(True)
 
@@ -143,4 +143,4 @@ class SessionsScreen(RowsScreen):
 
     def _list_by(self, listing: Listing) -> None:
         self._listing, self.selected = listing, 0
-        self.list_anew(None)
+        self.list_again(None)

@@ -87,7 +87,7 @@ class RowsScreen(Screen[bool]):
         self.selected = max(min(row, len(self.entries) - 1), 0)
         self.show()
 
-    def list_anew(self, wanted: Path | None) -> None:
+    def list_again(self, wanted: Path | None) -> None:
         """The selection goes to that session, or stays on its row if that is not listed."""
         self.entries = self.list_rows()
         self.set_class(not self.entries, "empty")
@@ -120,7 +120,7 @@ class RowsScreen(Screen[bool]):
         except SessionError as error:
             self._warn_once(str(error))
             self.saved = []
-        self.list_anew(wanted or self.selected_path)
+        self.list_again(wanted or self.selected_path)
         self.has_read.set()
 
     def _warn_once(self, message: str) -> None:

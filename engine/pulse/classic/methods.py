@@ -40,7 +40,7 @@ def _pos(red: FloatArray, green: FloatArray, blue: FloatArray) -> FloatArray:
 
 
 def _pbv(relative: FloatArray) -> FloatArray:
-    """The mix with least variance that passes blood's colour unchanged, found anew each half second."""
+    """The mix with least variance that passes blood's colour unchanged, fitted again each half second."""
     step, count = int(RATE_HZ / 2), relative.shape[-1]
     blocks = -(-count // step)
     padded = np.pad(relative, ((0, 0), (0, 0), (blocks * step - count, 0)))

@@ -20,7 +20,7 @@ from engine.text import TIME_STEPS_S, clock
 
 COLOURS = {HEART: "#c9304a", BREATHING: "#17789c"}
 MUTED = "#667080"
-_LEAST_SPAN = {HEART: 20, BREATHING: 8}  # So that a steady rate does not look wild.
+_LEAST_SPAN = {HEART: 20, BREATHING: 8}  # So that a steady rate does not look erratic.
 _WAVE_S = {HEART: 15, BREATHING: 45}
 _LISTED_NOTES = 12
 STYLE: dict[Any, Any] = {

@@ -59,7 +59,7 @@ def _as_shown(session: Session, replayed: Iterator[Reading], notify: Notify) -> 
             warned = True
             notify(
                 f"{session.path}: at {reading.t} s the samples no longer give the reading that was shown; "
-                "these are the recorded readings (name a --preset or --method to measure anew)"
+                "these are the recorded readings (name a --preset or --method to measure again)"
             )
         yield shown
     yield from reversed(recorded)

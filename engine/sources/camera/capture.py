@@ -29,7 +29,7 @@ _FAILED_READS = 3
 def open_camera(spec: str | None, options: CameraOptions, notify: Notify) -> Source:
     """`spec` is a number, a device's path or part of a name. None takes the first camera that gives a picture.
 
-    Raises SourceError with the cure.
+    Raises SourceError with advice.
     """
     try:
         _require_permission()

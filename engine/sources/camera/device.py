@@ -9,7 +9,7 @@ _GREY_FORMATS = frozenset(("GREY", "Y10", "Y12", "Y16", "Y8I", "Y12I", "Z16"))
 
 @dataclass(frozen=True)
 class Device:
-    """`trouble` gives the cause and its cure when the camera is not free. `model` and `formats` may be empty.
+    """`trouble` gives the cause and advice when the camera is not free. `model` and `formats` may be empty.
 
     A `raw` node is a bare sensor's, and gives nothing until libcamera has set up the processors behind it.
     Outside Linux, `path` stays with a camera while its `index` in the list of OpenCV's `backend` may change.

@@ -11,7 +11,7 @@ from engine.errors import SourceError
 from engine.model.frame import Notify
 from engine.sources.camera.device import Device
 
-RAW_CURE = "serve the camera through libcamera: pipe rpicam-vid into `pulsetty live -`, or use v4l2-relayd"
+RAW_ADVICE = "serve the camera through libcamera: pipe rpicam-vid into `pulsetty live -`, or use v4l2-relayd"
 _MOST_PROBED = 8
 
 
@@ -45,7 +45,7 @@ def candidates(spec: str | None) -> list[Device]:
     if spec is None and not found:
         raise SourceError("No camera found")
     if spec is None:
-        raise SourceError(f"No camera found, only the raw nodes of a sensor ({found[0].model}): {RAW_CURE}")
+        raise SourceError(f"No camera found, only the raw nodes of a sensor ({found[0].model}): {RAW_ADVICE}")
     if spec.isdecimal() or spec.startswith("/dev/"):
         meant = [device for device in found if device.number == _number_in(spec)]
     else:
@@ -122,5 +122,5 @@ def _probed(first: int) -> Iterator[Device]:
         capture.release()
         if not (opened or listed):
             return
-        cure = "close the program that uses it, and check the camera's privacy settings"
-        yield device if works else replace(device, state="busy", trouble=f"gives no picture: {cure}")
+        advice = "close the program that uses it, and check the camera's privacy settings"
+        yield device if works else replace(device, state="busy", trouble=f"gives no picture: {advice}")

@@ -93,7 +93,7 @@ def _examine(number: int) -> Device | None:
     except PermissionError:
         if _told(SYS / f"video{number}" / "index") not in ("", "0"):
             return None
-        return replace(device, state="denied", trouble=f"no permission: {_permission_cure(path)}")
+        return replace(device, state="denied", trouble=f"no permission: {_permission_advice(path)}")
     except OSError as error:
         if error.errno != errno.EBUSY:
             return None
@@ -108,7 +108,7 @@ def _told(path: Path) -> str:
         return ""
 
 
-def _permission_cure(path: Path) -> str:
+def _permission_advice(path: Path) -> str:
     """A desktop login is granted the camera by the system. An SSH login is not, so it needs the device's group."""
     with suppress(OSError, KeyError):
         group = grp.getgrgid(path.stat().st_gid)

@@ -39,5 +39,5 @@ def denial() -> Device | None:
     """Stands for all cameras while the permission is lacking."""
     if authorization() == _AUTHORIZED:
         return None
-    cure = "allow your terminal under System Settings > Privacy & Security > Camera (macOS grants none over SSH)"
-    return Device(0, "", "denied", f"no permission: {cure}")
+    advice = "allow your terminal under System Settings > Privacy & Security > Camera (macOS grants none over SSH)"
+    return Device(0, "", "denied", f"no permission: {advice}")

@@ -76,7 +76,7 @@ def _ask(capture: cv2.VideoCapture, options: CameraOptions) -> Mode:
     # The rate comes last: V4L2 and AVFoundation fit it to the format and size of the moment.
     wishes = {cv2.CAP_PROP_FRAME_WIDTH: options.width, cv2.CAP_PROP_FRAME_HEIGHT: options.height, cv2.CAP_PROP_FPS: fps}
     for key, wish in wishes.items():
-        # MSMF negotiates anew at every call, for seconds. The others act only once they have both sides.
+        # MSMF negotiates again at every call, for seconds. The others act only once they have both sides.
         if backend != "MSMF" or abs(capture.get(key) - wish) > 0.5:
             capture.set(key, wish)
     width, height, stated_fps = map(capture.get, wishes)

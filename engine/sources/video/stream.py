@@ -27,7 +27,7 @@ _ENCRYPTED = ("https:", "rtsps:", "rtmps:")
 _PLAYLISTS, _MOST_REDIRECTS = ("hls", "dash"), 8
 PATIENCE_S = 2.0
 TIMEOUT_S = 8.0
-# A connection that is silent for this long is dropped and made anew.
+# A connection that is silent for this long is dropped and made again.
 SILENCE_S = 3.0
 # HLS arrives a segment at a time, with silence between.
 _HLS_PATIENCE_S = 20.0

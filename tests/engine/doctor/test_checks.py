@@ -29,9 +29,9 @@ def test_a_good_picture_is_measured_and_passes():
         ({"person": Person(size=0.5, y=0.55)}, "Shoulders"),
     ],
 )
-def test_each_fault_of_the_picture_gets_a_warning_with_a_cure(scene, subject):
+def test_each_fault_of_the_picture_gets_a_warning_with_advice(scene, subject):
     check = checks_of(**scene)[subject]
-    assert (check.verdict, bool(check.cure)) == ("warn", True)
+    assert (check.verdict, bool(check.advice)) == ("warn", True)
 
 
 def test_missing_libgl_fails_with_the_install_line(monkeypatch):
@@ -43,7 +43,7 @@ def test_missing_libgl_fails_with_the_install_line(monkeypatch):
         return real(name)
 
     monkeypatch.setattr(system, "import_module", without_libgl)
-    failed = [(check.subject, check.cure) for check in system.library_checks() if check.verdict == "fail"]
+    failed = [(check.subject, check.advice) for check in system.library_checks() if check.verdict == "fail"]
     assert failed == [("OpenCV", "apt-get install libgl1")]
 
 

@@ -80,7 +80,7 @@ async def test_frames_are_measured_while_a_classic_preset_loads(monkeypatch, tmp
     with running(worker):
         try:
             async for batch in worker.events.batches():
-                if loaded.is_set() and of_kind(DetailEvent, batch):  # Sent anew under the preset.
+                if loaded.is_set() and of_kind(DetailEvent, batch):  # Sent again under the preset.
                     worker.stop()
                 taken += batch
                 if Ended() in batch:

@@ -43,7 +43,7 @@ def test_the_mean_is_over_the_whole_of_a_long_recording(tmp_path):
     assert (summary.hr_min_bpm, summary.hr_max_bpm) == pytest.approx((60, 90), abs=3)
 
 
-def test_hindsight_answers_for_somebody_who_breathes_where_no_second_was_sure():
+def test_a_second_pass_answers_for_somebody_who_breathes_where_no_second_was_sure():
     scene = Scene(Person(hr_bpm=77, rr_bpm=18), duration_s=20, width=320, height=240, fps=15)
     records = list(measured(samples_of(scene), Settings()))
 

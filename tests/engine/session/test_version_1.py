@@ -68,7 +68,7 @@ def test_replay_gives_what_was_shown():
     assert shown == [stored["hr_bpm"] for stored in STORED_READINGS]
 
 
-def test_measuring_it_anew_finds_the_simulated_rates():
+def test_measuring_it_again_finds_the_simulated_rates():
     readings = list(replay(FIXTURE, Adjustments(preset="auto"), pytest.fail))
     assert [reading.hr_bpm for reading in readings[19:40]] == pytest.approx([72] * 21, abs=3)
     assert [reading.rr_bpm for reading in readings[29:40]] == pytest.approx([15] * 11, abs=1.5)

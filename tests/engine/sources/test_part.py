@@ -47,7 +47,7 @@ def test_a_part_of_a_trace_has_its_own_rate(tmp_path):
     assert (late.hr_bpm, late.seconds) == (pytest.approx(100, abs=1), 12)
 
 
-def test_a_part_of_a_log_is_measured_anew():
+def test_a_part_of_a_log_is_measured_again():
     readings = list(analyze(FIXTURE, start=3, end=15))
     assert [reading.t for reading in readings] == list(range(1, 13))
     assert readings[-1].hr_guess_bpm == pytest.approx(opened(FIXTURE).readings[14].hr_guess_bpm, abs=2)

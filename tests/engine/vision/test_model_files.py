@@ -40,9 +40,9 @@ def test_on_windows_a_path_beyond_ascii_gets_a_stand_in_that_works(tmp_path, mon
     assert measured_with(stand_in, "no notice") == ["ok", "True"]
 
 
-def test_a_missing_visual_cpp_runtime_has_its_own_cure(monkeypatch):
+def test_a_missing_visual_cpp_runtime_has_its_own_advice(monkeypatch):
     def broken():
         raise ImportError("DLL load failed while importing _framework_bindings")
 
     monkeypatch.setattr(models, "_library", broken)
-    assert "Visual C++" in list(system.library_checks())[-1].cure
+    assert "Visual C++" in list(system.library_checks())[-1].advice

@@ -47,7 +47,7 @@ def test_the_head_is_followed_to_a_small_part_of_a_pixel():
     assert np.sqrt(left.sum() / len(truth)) < 0.08
 
 
-def test_locating_the_face_anew_leaves_no_step_in_the_colours():
+def test_locating_the_face_again_leaves_no_step_in_the_colours():
     still = replace(SCENE, person=replace(PERSON, hr_bpm=0, rr_bpm=0), duration_s=5, read_noise=0.5, shot_noise=0)
     green = np.array([sample["left_cheek_g"] for sample in samples_of(still)])
     assert np.abs(np.diff(green)).max() < 0.15

@@ -49,8 +49,8 @@ def test_every_place_shows_what_was_printed(check, sessions_folder, tmp_path, du
     assert [listed[name] for name in ("hr_mean_bpm", "hr_share", "rr_mean_bpm", "rr_share")] == figures
     measured = {name: value for name, value in printed.items() if not name.startswith(("usual_", "started"))}
     assert printed["started"] == listed["started"]
-    for anew in ((), ("--preset", "auto")):
-        assert measured.items() <= json.loads(run("analyze", log, "--summary", "--format", "jsonl", *anew)).items()
+    for again in ((), ("--preset", "auto")):
+        assert measured.items() <= json.loads(run("analyze", log, "--summary", "--format", "jsonl", *again)).items()
     assert f"mean {printed['hr_bpm']} bpm" in run("analyze", log)
     run("export", log, "--format", "html", "--output", tmp_path / "a.html")
     for rate_bpm in (printed["hr_bpm"], printed["rr_bpm"]):
@@ -63,7 +63,7 @@ def test_time_runs_out_with_what_there_is(check):
     assert answer["hr_bpm"] == pytest.approx(HR_BPM, abs=2)
 
 
-def test_no_heart_rate_is_status_3_with_the_reason_and_its_cure(check):
+def test_no_heart_rate_is_status_3_with_the_reason_and_its_advice(check):
     result = check("--duration", "8", outage_s=(2, 20))
     assert result.exit_code == 3
     assert "Heart rate: no rate that can be trusted. No picture: check the camera" in result.stdout

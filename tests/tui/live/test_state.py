@@ -26,7 +26,7 @@ def test_mean_least_and_most_are_of_the_shown_rates_of_the_last_30_s():
     assert state.rate("heart", None).recent == pytest.approx(((sum(range(62, 92)) - 80) / 29, 62, 91))
 
 
-def test_those_figures_begin_anew_after_the_face_was_gone():
+def test_those_figures_begin_again_after_the_face_was_gone():
     state = state_after([reading(1, 120), replace(reading(2, None), status="no_face"), reading(3, 60), reading(4, 62)])
     assert state.rate("heart", None).recent == (61, 60, 62)
 

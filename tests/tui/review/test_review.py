@@ -148,9 +148,9 @@ async def test_keys_re_analyse_beside_the_recording_and_leave_the_log_alone(log)
     async with reviewing(log.parent, log) as pilot:
         screen = pilot.app.screen
         await press(pilot, "home", "m", "r", "b")
-        anew = screen.reanalysed.readings
-        assert {(r.method, r.roi, r.breath) for r in anew} == {("green", "forehead", "flow")}
-        assert [r.t for r in anew] == list(range(1, 65))
+        again = screen.reanalysed.readings
+        assert {(r.method, r.roi, r.breath) for r in again} == {("green", "forehead", "flow")}
+        assert [r.t for r in again] == list(range(1, 65))
         assert float(line_with(pilot, "│ re-analysed").split()[4]) == pytest.approx(72, abs=2)
         assert "━ recorded ━ re-analysed" in shown(pilot)
         await press(pilot, "v")

@@ -1,4 +1,4 @@
-"""`pulsetty doctor`: says what stands between the user and a reading, and what cures it."""
+"""`pulsetty doctor`: says what stands between the user and a reading, and what to do about it."""
 
 import os
 import shutil
@@ -75,7 +75,7 @@ def _show(check: Check) -> None:
     # Paths and commands stay whole, so that they can be copied.
     lines = [
         line
-        for text in (check.finding, check.cure)
+        for text in (check.finding, check.advice)
         for line in textwrap.wrap(plain(text), width, break_long_words=False, break_on_hyphens=False)
     ]
     verdict = click.style(f"{check.verdict:4}", fg=None if "NO_COLOR" in os.environ else _COLOURS[check.verdict])

@@ -10,7 +10,7 @@ from engine.session.history.usual import BREATHING_RATE, HEART_RATE, RMSSD, Meas
 from engine.summary.statistics import BREATHING, HEART
 from engine.summary.wording import beats_used, variability_figures, why_no_variability
 from engine.text import of_people
-from tui.hints import reason_and_cure
+from tui.hints import reason_and_advice
 
 _FIELDS = (
     *("hr_bpm", "rr_bpm", "hr_confidence", "rr_confidence", "seconds", "reason", "rr_reason"),
@@ -54,7 +54,7 @@ class Answer:
         lines = []
         for measure, kind in _RATES.items():
             if (rate := measure.of(self.summary)) is None:
-                text = f"no rate that can be trusted. {reason_and_cure(kind, self.summary)}"
+                text = f"no rate that can be trusted. {reason_and_advice(kind, self.summary)}"
             else:
                 text = f"{rate:.0f} {measure.unit}, {compared(rate, self.usual[measure])}"
             lines.append(f"{f'{measure.name}:':12}{text}")
@@ -78,4 +78,4 @@ class Answer:
             rate, usual = measure.of(self.summary), self.usual[measure]
             beside = f" (usual {usual.median:.0f})" if rate is not None and usual and usual.checks > 1 else ""
             parts.append(f"{'-' if rate is None else round(rate):>3} {measure.unit}{beside}")
-        return "  ".join(parts + [reason_and_cure(HEART, self.summary)] * (self.summary.hr_bpm is None))
+        return "  ".join(parts + [reason_and_advice(HEART, self.summary)] * (self.summary.hr_bpm is None))

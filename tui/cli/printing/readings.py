@@ -9,7 +9,7 @@ from engine.session.cells import csv_line
 from engine.session.subjects import Who
 from engine.summary.statistics import BREATHING, HEART, RateKind, main_reason
 from engine.text import in_words, of_people, plain
-from tui.hints import EACH_FACE, reason_and_cure
+from tui.hints import EACH_FACE, reason_and_advice
 
 
 class ReadingFormat:
@@ -80,10 +80,10 @@ def _cells(rate_bpm: float | None, status: str, confidence: float) -> str:
 def _conclusion(title: str, kind: RateKind, summary: Summary, readings: list[Reading]) -> Iterator[str]:
     rates = kind.spread(summary)
     if rates.mean is None:
-        yield f"{title:12}no rate that can be trusted. {reason_and_cure(kind, summary)}"
+        yield f"{title:12}no rate that can be trusted. {reason_and_advice(kind, summary)}"
         return
     share = f"over {rates.share:.0%} of the time"
     yield f"{title:12}mean {rates.mean:.1f} {kind.unit} ({rates.low:.1f} to {rates.high:.1f}), {share}"
     if (reason := main_reason(readings, kind)) not in (None, "warming_up"):
         withheld_s = sum(kind.status(reading) == reason for reading in readings)
-        yield f"{'':12}Withheld for {withheld_s} s. {reason_and_cure(kind, summary, reason)}"
+        yield f"{'':12}Withheld for {withheld_s} s. {reason_and_advice(kind, summary, reason)}"

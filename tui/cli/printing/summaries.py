@@ -8,7 +8,7 @@ from engine.session.cells import csv_line
 from engine.summary.statistics import BREATHING, HEART
 from engine.summary.wording import variability_line
 from engine.text import clock, of_people, plain, rate
-from tui.hints import EACH_FACE, reason_and_cure
+from tui.hints import EACH_FACE, reason_and_advice
 
 _HEADINGS = ("length", "bpm", "hr span", "hr share", "breaths", "rr span", "rr share", "RMSSD")
 
@@ -44,9 +44,9 @@ class SummaryFormat:
         if one.beats is not None:
             yield f"  {variability_line(one)}"
         if one.hr_bpm is None:
-            yield f"  No heart rate. {reason_and_cure(HEART, one)}"
+            yield f"  No heart rate. {reason_and_advice(HEART, one)}"
         if one.rr_bpm is None:
-            yield f"  No breathing rate. {reason_and_cure(BREATHING, one)}"
+            yield f"  No breathing rate. {reason_and_advice(BREATHING, one)}"
         if one.people > 1:
             yield f"  {of_people(one.people)} {EACH_FACE}"
 

@@ -15,8 +15,8 @@ _COLOURS = {"truecolor": "16 million colours", "256": "256 colours", "standard":
 
 def terminal_checks() -> Iterator[Check]:
     if not sys.stdout.isatty():
-        cure = "The app needs one (over SSH: ssh -t). `pulsetty stream` and `analyze` do not."
-        yield Check("Terminal", "warn", "the output is not a terminal", cure)
+        advice = "The app needs one (over SSH: ssh -t). `pulsetty stream` and `analyze` do not."
+        yield Check("Terminal", "warn", "the output is not a terminal", advice)
     else:
         columns, lines = shutil.get_terminal_size()
         is_small = columns < _LEAST_SIZE[0] or lines < _LEAST_SIZE[1]
@@ -36,5 +36,5 @@ def _colours() -> Check:
     if "NO_COLOR" in os.environ:
         return Check("Colours", "ok", "none, as NO_COLOR asks")
     system = Console().color_system
-    cure = "Set TERM=xterm-256color if your terminal has more."
-    return Check.unless(system not in ("truecolor", "256"), "Colours", _COLOURS.get(system or "", "none"), cure)
+    advice = "Set TERM=xterm-256color if your terminal has more."
+    return Check.unless(system not in ("truecolor", "256"), "Colours", _COLOURS.get(system or "", "none"), advice)

@@ -150,7 +150,7 @@ def test_without_stamps_a_frame_is_timed_on_arrival():
     assert [clock.time_of(0, arrived_s) for arrived_s in (50.0, 50.03, 50.07)] == [50.0, 50.03, 50.07]
 
 
-def test_macos_is_asked_once_and_a_refusal_comes_with_its_cure(plug, monkeypatch):
+def test_macos_is_asked_once_and_a_refusal_comes_with_its_advice(plug, monkeypatch):
     webcam = plug()
     monkeypatch.setattr("sys.platform", "darwin")
     monkeypatch.setattr(macos, "authorization", lambda: 2 if webcam.targets else 0)

@@ -13,7 +13,7 @@ from engine.pulse.traces import RATE_HZ, Traces
 _LOCAL_S = 5.0
 
 
-def rates_in_hindsight(traces: Traces, at_s: FloatArray) -> FloatArray:
+def offline_rates(traces: Traces, at_s: FloatArray) -> FloatArray:
     """A count over 10 s may be too unsure to show where that over COUNTED_S is not. NaN where neither is sure."""
     rates_bpm = np.full(len(at_s), np.nan)
     parts = int(np.ceil(traces.duration_s / COUNTED_S))
