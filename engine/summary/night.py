@@ -24,6 +24,7 @@ _CAUSES = {
     "uneven_breaths": "too uneven",
     "weak_signal": "hardly any motion",
     "source_lost": "no picture",
+    "warming_up": "measuring started again",
     NOT_RECORDED: "not recorded",
 }
 # Somebody who is seen for less has only looked in.
@@ -53,7 +54,7 @@ class Stretch:
 
 
 def stretches(readings: Sequence["Reading"]) -> list[Stretch]:
-    """The turns, and every other stretch of 10 s or more but a warm-up, in the order of time."""
+    """The turns, and every other stretch of 10 s or more but the first warm-up, in the order of time."""
     runs: list[list[Gap]] = []
     for gap in gaps(readings, BREATHING):
         if runs and runs[-1][-1].start_s + runs[-1][-1].length_s == gap.start_s:
@@ -68,15 +69,17 @@ def stretches(readings: Sequence["Reading"]) -> list[Stretch]:
         start_s, length_s = run[0].start_s, seconds.total()
         turned = start_s > 0 and any(gap.cause == "motion" and gap.start_s < start_s + _MOTION_WITHIN_S for gap in run)
         del seconds["warming_up"]
-        if seconds and (turned or (length_s if start_s else seconds.total()) >= _SHORTEST_S):
-            found.append(Stretch(start_s, length_s, seconds.most_common(1)[0][0], turned))
+        if turned or (length_s if start_s else seconds.total()) >= _SHORTEST_S:
+            found.append(
+                Stretch(start_s, length_s, max(seconds, key=seconds.__getitem__, default="warming_up"), turned)
+            )
     return found
 
 
 def tally(found: Sequence[Stretch]) -> str:
-    """As `3 turns, 2 stretches`."""
+    """As `3 turns, 2 long gaps`."""
     unseen = sum(not one.is_turn for one in found)
-    return f"{counted(sum(one.began_with_turn for one in found), 'turn')}, {unseen} stretch{'es' * (unseen != 1)}"
+    return f"{counted(sum(one.began_with_turn for one in found), 'turn')}, {counted(unseen, 'long gap')}"
 
 
 def is_breathing_only(readings: Sequence["Reading"]) -> bool:

@@ -79,6 +79,7 @@ class MultiFaceSampler:
         self._numbers = count(1)
         self._said: set[str] = set()
         self._detection_s = -math.inf
+        self._most_faces = 0
 
     def measure(self, item: Frame | Outage) -> dict[int | None, Sample] | None:
         """A sample for everybody who has been seen lately, in view or not. None for a frame that is skipped."""
@@ -106,6 +107,8 @@ class MultiFaceSampler:
 
     def close(self) -> None:
         self._detection.close()
+        if self._wanted != "all" and 0 < self._most_faces < self._wanted:
+            self._notify(f"There is no face {self._wanted}: the picture held at most {self._most_faces}.")
 
     def _surplus(self, t: float) -> list[int]:
         """Those to forget while too many are away: who has been gone longest for the time that they were there."""
@@ -121,6 +124,7 @@ class MultiFaceSampler:
             (place, appearance_of(rgb, place))
             for place in self._detection.detect_all(rgb, [one.place for one in present])
         ]
+        self._most_faces = max(self._most_faces, len(faces))
         absent = [person for person in self._people.values() if person.sampler.face is None]
         matches = sorted(
             (

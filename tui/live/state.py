@@ -145,10 +145,12 @@ class LiveState:
         variability = (
             None if reading.rmssd_ms is None or reading.sdnn_ms is None else (reading.rmssd_ms, reading.sdnn_ms)
         )
+        # A guess may outlast the motion that it was made from.
+        is_unseen = self.outage or (not heart and reading.rr_status == "no_breathing")
         return Rate(
             hint,
             bpm,
-            confidence=0.0 if self.outage else reading.hr_confidence if heart else reading.rr_confidence,
+            confidence=0.0 if is_unseen else reading.hr_confidence if heart else reading.rr_confidence,
             warm_up=(detail.hr_warm_up if heart else detail.rr_warm_up) if warming_up else None,
             history=history,
             recent=None if bpm is None else self._recent(vital, history, bpm),

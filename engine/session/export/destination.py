@@ -42,7 +42,7 @@ def _check(output: Path, is_folder: bool, force: bool) -> None:
     if begins_like_log(output):
         raise SessionError(f"{output}: is a session log, which an export never replaces")
     if not force and (not is_folder or any(output.iterdir())):
-        raise SessionError(f"{output}: exists already; --force replaces it")
+        raise SessionError(f"{output}: exists already; --force {'writes into' if is_folder else 'replaces'} it")
 
 
 def _move(draft: Path, target: Path) -> None:

@@ -57,8 +57,16 @@ def test_turns_and_stretches_are_told_apart_and_a_blink_or_the_warm_up_is_neithe
         (700, "not seen for 0:40: no motion"),
         (900, "not seen for 1:40 after a turn: no chest in view"),
     ]
-    assert tally(stretches(readings)) == "2 turns, 2 stretches"
+    assert tally(stretches(readings)) == "2 turns, 2 long gaps"
     assert (is_breathing_only(readings), is_breathing_only([*readings, reading(1201)])) == (True, False)
+
+
+def test_a_chest_that_is_found_again_at_once_still_leaves_its_gap(sessions_folder):
+    gaps = {range(1, 15): "warming_up", range(31, 47): "warming_up"}
+    readings = opened(write_session(sessions_folder, moment(0, "23:50"), night(70, gaps, {}))).readings
+    assert [(one.start_s, one.words) for one in stretches(readings)] == [
+        (31, "not seen for 0:16: measuring started again")
+    ]
 
 
 def test_the_report_lists_them_at_their_times_of_day(log, tmp_path):

@@ -148,3 +148,9 @@ def test_those_who_have_left_are_bounded_and_passers_by_are_forgotten_first(monk
     assert max(known[-1]) == 30
     assert max(map(len, known)) <= multi_face.MOST_AWAY + 3
     assert 1 in known[-1] and 2 not in known[-1]
+
+
+def test_a_face_beyond_the_last_is_said_to_be_missing(video):
+    said = []
+    assert summarize(video, face=5, notify=said.append).reason == "no_face"
+    assert said == [f"{video}: There is no face 5: the picture held at most 4."]

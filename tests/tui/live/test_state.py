@@ -38,6 +38,11 @@ def test_a_guess_reaches_no_pane():
     assert state.hint("breath").state == "No breathing motion is seen"
 
 
+def test_breathing_that_is_not_seen_has_no_confidence():
+    state = state_after([replace(reading(1, None, None), rr_status="no_breathing", rr_confidence=1.0)])
+    assert state.rate("breath", None).confidence == 0
+
+
 @pytest.mark.parametrize(
     ("faceless_s", "rr_bpm", "face_s", "alone"),
     [(9, 15, 0, False), (10, 15, 0, True), (10, None, 0, False), (10, 15, 1, True), (10, 15, 2, False)],

@@ -45,7 +45,11 @@ def _nothing(owner: Owner, entries: Sequence[Entry], practice: bool, is_narrowed
     if is_narrowed:
         return f"No {thing} ({owner.words}) at those times."
     named = "; ".join(f"{words}: {count}" for words, count in others)
-    hint = f"--person and SOURCE choose others ({named})." if others else f"`pulsetty {maker}` begins the history."
+    hint = (
+        f"Give --person or a SOURCE to see the others ({named})."
+        if others
+        else f"`pulsetty {maker}` begins the history."
+    )
     return f"No {thing} yet ({owner.words}). {hint}"
 
 
@@ -72,8 +76,8 @@ def command(
 ) -> None:
     """List your checks, oldest first, and chart them over your own usual range. It describes, and diagnoses nothing.
 
-    Cameras and streams count as one person's, unless --person keeps them apart. With a file or `demo` as SOURCE, the
-    checks are those of that alone.
+    Cameras and streams count as one person's, unless --person keeps them apart. With a file or `demo` as SOURCE, only
+    its checks are shown.
     """
     entries = all_sessions(session_folders(sessions), print_message)
     owner = owner_named(person, source, entries)

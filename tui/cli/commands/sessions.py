@@ -57,4 +57,6 @@ def command(form: str, as_json: bool, sessions: Path | None) -> None:
     elif entries:
         print_result(_table(entries))
     else:
-        click.echo(f"No sessions in {folders[0]}. `pulsetty check`, `live` and `demo` record them.", err=True)
+        click.echo(
+            f"No sessions in {folders[0].absolute()}. `pulsetty check`, `live` and `demo` record them.", err=True
+        )

@@ -18,7 +18,7 @@ def _text(most: int) -> Callable[[click.Context, click.Parameter, str], str]:
 
 
 person_option = click.option(
-    "--person", default="", metavar="NAME", callback=_text(60), help="Whose it is, where several share a computer."
+    "--person", default="", metavar="NAME", callback=_text(60), help="Who is measured, where several share a computer."
 )
 note_option = click.option(
     "--note", default="", metavar="TEXT", callback=_text(500), help='Context for the history, such as "slept badly".'

@@ -34,7 +34,7 @@ record_option = click.option(
     type=click.Path(dir_okay=False, path_type=Path),
     metavar="FILE.mkv",
     callback=_matroska,
-    help="Store the pictures, without loss: about 800 MB a minute at 640x480.",
+    help="Store the pictures, without loss: 500 to 800 MB a minute at 640x480.",
 )
 face_option = click.option(
     "--face",

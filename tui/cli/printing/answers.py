@@ -22,9 +22,9 @@ _NEARLY = 0.9
 _RATES = {HEART_RATE: HEART, BREATHING_RATE: BREATHING}
 
 
-def compared(value: float, usual: Usual | None) -> str:
+def compared(value: float, usual: Usual | None, first: str = "your first check") -> str:
     if usual is None:
-        return "your first check"
+        return first
     gap = round(value) - round(usual.median)
     relation = f"{abs(gap)} {'above' if gap > 0 else 'below'}" if gap else "the same as"
     if usual.checks == 1:
@@ -67,7 +67,7 @@ class Answer:
             cause = "There is no heart rate." if summary.hr_bpm is None else why_no_variability(summary)
             return [f"{'HRV:':12}none that can be trusted. {cause}"]
         figures = variability_figures(summary)
-        figures[RMSSD.name] += f", {compared(summary.rmssd_ms, self.usual[RMSSD])}"
+        figures[RMSSD.name] += f", {compared(summary.rmssd_ms, self.usual[RMSSD], 'your first check of it')}"
         used_s = 60 * (summary.beats or 0) / summary.hr_bpm
         short = f" That is only about {used_s:.0f} of {self.beats_s:.0f} s." * (used_s < _NEARLY * self.beats_s)
         return [*(f"{f'{name}:':12}{text}" for name, text in figures.items()), f"{'':12}{beats_used(summary)}.{short}"]

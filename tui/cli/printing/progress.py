@@ -1,6 +1,7 @@
 """A progress bar on standard error, drawn only on a terminal, that makes way for lines of output."""
 
 import os
+import shutil
 import sys
 import time
 from contextlib import suppress
@@ -11,6 +12,7 @@ from engine.text import plain
 from tui.cli.printing.results import print_result
 
 _REDRAW_EVERY_S = 0.1
+_WIDE_COLUMNS = 120
 
 
 class ProgressBar:
@@ -32,8 +34,9 @@ class ProgressBar:
         now_s = time.monotonic()
         if not self._on_terminal or (self._drawn_s is not None and now_s - self._drawn_s < _REDRAW_EVERY_S):
             return
-        done = round(24 * share)
-        self.status(f"[{'#' * done}{'.' * (24 - done)}] {share:4.0%} {label}")
+        cells = 24 if shutil.get_terminal_size().columns >= _WIDE_COLUMNS else 10
+        done = round(cells * share)
+        self.status(f"[{'#' * done}{'.' * (cells - done)}] {share:4.0%} {label}")
 
     def status(self, text: str) -> None:
         """A line in the bar's place."""

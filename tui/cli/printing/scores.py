@@ -44,7 +44,7 @@ def _table(rows: list[Row], vital: VitalName) -> Iterator[str]:
     if any(row.recording for row in rows):
         names.append("recording")
     within = f"within {TOLERANCE_BPM[vital]:g}"
-    table = [[*names, "right", "wrong", "wild", "MAE", "RMSE", "MAPE", "r", "shown", "its MAE", within]]
+    table = [[*names, "right", "wrong", "wild", "MAE", "RMSE", "MAPE", "r", "shown", "MAE shown", within]]
     for row in rows:
         score, cells = row.score, row.as_dict()
         figures: tuple[float | None, ...] = (score.right, score.wrong, score.wild)

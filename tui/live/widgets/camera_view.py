@@ -57,7 +57,7 @@ class CameraPane(Pane):
         Binding("shift+right,L", "nudge(0, 0, 1, 0)", show=False),
         Binding("shift+up,K", "nudge(0, 0, 0, -1)", show=False),
         Binding("shift+down,J", "nudge(0, 0, 0, 1)", show=False),
-        Binding("e", "other_target", "chest"),
+        Binding("e", "other_target", "skin/chest"),
         Binding("f", "follow", "follow"),
         Binding("x,delete", "finish('remove')", "remove"),
         Binding("enter", "finish('place')", "use"),
