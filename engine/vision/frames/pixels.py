@@ -39,6 +39,9 @@ def pixels_of(frame: Frame) -> Pixels:
 
 def _resized(image: Image, area: Area, shrink: int) -> Image:
     size = ((area[2] - area[0]) // shrink, (area[3] - area[1]) // shrink)
+    # OpenCV halves a picture many times as fast as it shrinks one by any other factor.
+    while image.shape[1] % (4 * size[0]) == image.shape[0] % (4 * size[1]) == 0:
+        image = cv2.resize(image, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA)
     return image if size == image.shape[1::-1] else cv2.resize(image, size, interpolation=cv2.INTER_AREA)
 
 

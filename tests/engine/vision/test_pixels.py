@@ -86,3 +86,10 @@ def test_levelled_brightness_is_the_same_in_half_the_light():
     light = np.tile(np.arange(0, 200, 2), (10, 1))
     bright, dim = (levelled((16 + light // share).astype(np.uint8), 90, black=16) for share in (1, 2))
     assert np.abs(np.subtract(bright, dim, dtype=int)).max() <= 1
+
+
+@pytest.mark.parametrize("shrink", [4, 8])
+def test_a_part_that_is_halved_again_and_again_holds_the_means_of_its_blocks(shrink):
+    rgb = np.random.default_rng(0).integers(0, 256, (48, 64, 3), np.uint8)
+    means = rgb.reshape(48 // shrink, shrink, -1, shrink, 3).mean(axis=(1, 3))
+    assert RgbPixels(rgb).part((0, 0, 64, 48), shrink) == pytest.approx(means, abs=1.5)
