@@ -50,7 +50,9 @@ def measured_minute() -> list[list[Any]]:
 
 def log_lines(flushes: list[list[Any]], minutes: int, started: datetime) -> Iterator[bytes]:
     from engine.model.frame import SourceInfo
+    from engine.model.reading import Reading
     from engine.session.log.encoding import END_LINE, header_line, record_lines
+    from engine.session.log.summary import summary_line, summary_of_readings
     from engine.session.log.totals import Totals
     from engine.settings import Settings
 
@@ -59,7 +61,8 @@ def log_lines(flushes: list[list[Any]], minutes: int, started: datetime) -> Iter
     for minute in range(minutes):
         for records in flushes:
             yield from record_lines((replace(record, t=record.t + minute * LOOP_S) for record in records), totals)
-    yield totals.as_line() + END_LINE
+    readings = [vars(record) for records in flushes for record in records if isinstance(record, Reading)]
+    yield summary_line(summary_of_readings(readings, {})) + totals.as_line() + END_LINE
 
 
 def prepare(folder: Path) -> None:

@@ -91,10 +91,11 @@ def _answer(
 def _agreeing(rates: Mapping[int, float], kind: RateKind) -> dict[int, float]:
     """Those, by time, that are among AGREEING_S in a row within the tolerance."""
     kept: dict[int, float] = {}
+    tolerance_bpm = AGREEMENT_BPM[kind]
     for first in rates:
-        run = {t: rates[t] for t in range(first, first + AGREEING_S) if t in rates}
-        if len(run) == AGREEING_S and max(run.values()) - min(run.values()) <= AGREEMENT_BPM[kind]:
-            kept |= run
+        run = [rates[t] for t in range(first, first + AGREEING_S) if t in rates]
+        if len(run) == AGREEING_S and max(run) - min(run) <= tolerance_bpm:
+            kept.update(enumerate(run, first))
     return kept
 
 

@@ -129,11 +129,13 @@ def _practices_in(text: bytes) -> tuple[Practice, ...]:
 
 
 def _lines_of(kind: str, text: bytes) -> Iterator[dict[str, Any]]:
-    for line in text.split(b"\n"):
-        if not line.startswith(b'{"type":"samples"') and kind.encode() in line:
-            with suppress(DamagedLineError):
-                if (fields := load_line(line))["type"] == kind:
-                    yield fields
+    """Searches for the word, since nine tenths of a log are samples that need not even be split into lines."""
+    word, end = f'"{kind}"'.encode(), 0
+    while (place := text.find(word, end)) >= 0:
+        start, end = text.rfind(b"\n", 0, place) + 1, text.find(b"\n", place) + 1 or len(text)
+        with suppress(DamagedLineError):
+            if (fields := load_line(text[start:end]))["type"] == kind:
+                yield fields
 
 
 def _read_tail(file: BinaryIO) -> tuple[Totals, bool]:
