@@ -127,9 +127,7 @@ def main() -> None:
     """The entry point of the installed script."""
     # The matrices here are small, so BLAS workers would only spin. This must come before NumPy is imported.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # Imports make many objects and next to no garbage, and the last collection would free what the system frees anyway.
-    gc.set_threshold(20_000)
-    atexit.register(gc.freeze)
+    atexit.register(gc.freeze)  # The last collection would only free what the system frees anyway.
     use_one_arena()
     # A pipe on Windows has a legacy code page, which lacks most letters.
     if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors in ("strict", "surrogateescape"):
