@@ -2,7 +2,6 @@
 
 from collections.abc import Generator, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from itertools import chain
 
 from engine.errors import SourceError
 from engine.model.frame import Frame, Outage
@@ -18,30 +17,36 @@ def _pixels_in(item: _Item) -> int:
     return _RUN_PX if planes is None else planes.y.size
 
 
-def _runs(items: Iterator[_Item]) -> Iterator[list[_Item]]:
-    """An error is raised after the items that came before it."""
+def _runs(items: Iterator[_Item]) -> Iterator[tuple[list[_Item], int]]:
+    """Each with the pixels of the source's first frame: later ones may be skipped, so they are not looked at.
+
+    An error is raised after the items that came before it.
+    """
+    pixels = 0
     for first in items:
-        run, length = [first], min(_RUN_PX // _pixels_in(first), _LONGEST_RUN)
+        pixels = pixels or _pixels_in(first)
+        run, length = [first], min(_RUN_PX // pixels, _LONGEST_RUN)
         try:
             while len(run) < length and (item := next(items, None)) is not None:
                 run.append(item)
         except SourceError:
-            yield run
+            yield run, pixels
             raise
-        yield run
+        yield run, pixels
 
 
 def in_runs(items: Iterator[_Item]) -> Iterator[_Item]:
     """The same items, on the calling thread."""
-    return chain.from_iterable(_runs(items))
+    return (item for run, _ in _runs(items) for item in run)
 
 
 def read_ahead(items: Iterator[_Item]) -> Generator[_Item, None, None]:
     """The same items. Close this before their source."""
     runs = _runs(items)
     with ThreadPoolExecutor(1, thread_name_prefix="decoder") as thread:
-        run = next(runs, None)
-        while run is not None:
-            coming = thread.submit(next, runs, None) if _pixels_in(run[-1]) > _SMALL_PX else None
+        taken = next(runs, None)
+        while taken is not None:
+            run, pixels = taken
+            coming = thread.submit(next, runs, None) if pixels > _SMALL_PX else None
             yield from run
-            run = next(runs, None) if coming is None else coming.result()
+            taken = next(runs, None) if coming is None else coming.result()

@@ -29,3 +29,9 @@ def test_the_larger_the_frames_the_fewer_are_held(shape, held):
     given = []
     next(in_runs(frames(30, shape, given)))
     assert len(given) == held
+
+
+@pytest.mark.parametrize("ahead", [in_runs, read_ahead])
+def test_no_frame_after_the_first_is_looked_at(ahead):
+    later = [Frame(t, pytest.fail, planes=pytest.fail) for t in range(1, 5)]
+    assert list(ahead(iter([next(frames(1, (1080, 1920), [])), *later])))[1:] == later
