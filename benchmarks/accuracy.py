@@ -15,23 +15,20 @@ sys.path.insert(0, str(Path(__file__).parents[1]))
 
 from engine import PRESETS, analyze
 from engine.evaluation.datasets import Recording, find_recordings, truth_of
-from engine.evaluation.metrics import TOLERANCE_BPM, Second, score
+from engine.evaluation.metrics import Second
 from engine.native_log import native_noise_diverted
 from training.clip import person_in
-from training.figures import calibration
+from training.figures import HEADING, Scored, calibration, row
 from training.weights import leave_out
 
-TOLERANCE = TOLERANCE_BPM["hr"]
 
-
-def seconds_of(recording: Recording, preset: str, work: Path | None) -> list[tuple[Second, float]]:
-    """Each with its confidence."""
+def seconds_of(recording: Recording, preset: str, work: Path | None) -> list[Scored]:
     if work:
         leave_out(work, person_in(recording.path))
     truth = truth_of(recording, "hr", print)
     with native_noise_diverted():
         readings = [reading for reading in analyze(recording.path, PRESETS[preset]) if reading.t in truth]
-    return [(Second(truth[r.t], r.hr_guess_bpm, r.hr_bpm), r.hr_confidence) for r in readings]
+    return [Scored(Second(truth[r.t], r.hr_guess_bpm, r.hr_bpm), r.hr_confidence, r.only_range_bpm) for r in readings]
 
 
 def main() -> None:
@@ -41,16 +38,12 @@ def main() -> None:
     parser.add_argument("--left-out", type=Path, metavar="WORK")
     args = parser.parse_args()
     everything = []
+    print(HEADING)
     with ProcessPoolExecutor() as pool:
         for folder in args.folders:
             work = partial(seconds_of, preset=args.preset, work=args.left_out)
             found = [pair for pairs in pool.map(work, find_recordings(folder)) for pair in pairs]
-            result = score([second for second, _ in found], TOLERANCE)
-            print(
-                f"{folder.name}: {result.seconds} s, right {result.right:.1%}, wrong {result.wrong:.1%}, "
-                f"wild {result.wild}, error of the guess {result.mae:.2f}",
-                flush=True,
-            )
+            print(row(folder.name, {0: found}), flush=True)
             everything += found
     print("| confidence | seconds | guess within 5 bpm |", *calibration(everything), sep="\n")
 

@@ -12,7 +12,8 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import numpy as np
 
-from engine.analysis import analyze, samples_in
+from engine import analyze
+from engine.analysis import samples_in
 from engine.model.arrays import FloatArray
 from engine.model.reading import Wave
 from engine.model.sample import Sample

@@ -1,4 +1,4 @@
-"""How often a heart rate is shown for skin that holds nothing but noise.
+"""How often a heart rate or a range is shown for skin that holds nothing but noise.
 
 Traces of white, pink and drifting noise, at 30 and 15 frames a second, go through the monitor. Each is short, as
 a cold start is when noise looks most like a pulse. With --breathing, the shoulders rise and fall.
@@ -25,7 +25,7 @@ COLUMNS = ("skin_r", "skin_g", "skin_b", "skin_v", "flow_left", "flow_right")
 
 
 def shown_for(seed: tuple[int, int], kind: tuple[str, int], breathing: bool) -> list[tuple[int, float, float]]:
-    """The time, rate and confidence of each reading that shows a rate."""
+    """The time, rate and confidence of each reading that shows a range, as every one with a rate does."""
     random, (name, fps) = np.random.default_rng(seed), kind
     count = SECONDS * fps
     gain = np.maximum(np.fft.rfftfreq(count, 1 / fps), 0.05) ** (-SLOPES[name] / 2)
@@ -37,7 +37,7 @@ def shown_for(seed: tuple[int, int], kind: tuple[str, int], breathing: bool) -> 
     rows = np.column_stack(np.broadcast_arrays(*colours.T, colours[:, 0], rise_px, rise_px))
     samples = (Sample.of(frame / fps, dict(zip(COLUMNS, row, strict=True))) for frame, row in enumerate(rows))
     readings = (record for record in measured(samples, Settings()) if isinstance(record, Reading))
-    return [(reading.t, reading.hr_bpm, reading.hr_confidence) for reading in readings if reading.hr_bpm]
+    return [(one.t, one.hr_guess_bpm or 0, one.hr_confidence) for one in readings if one.hr_low_bpm]
 
 
 def main() -> None:
@@ -56,7 +56,7 @@ def main() -> None:
             total += len(shown)
             if shown:
                 print(f"trace {seed[1]}, {kind[0]} at {kind[1]} frames a second: {shown}")
-    print(f"a rate in {total} of {len(seeds) * SECONDS} s")
+    print(f"a rate or a range in {total} of {len(seeds) * SECONDS} s")
 
 
 if __name__ == "__main__":

@@ -1,51 +1,67 @@
-"""Heart rate and breathing rate from video.
-
-The names below are the public API, which `pulsetty` offers too. Every module under `engine` is internal and may change.
-
-    from pulsetty import Settings, analyze
-
-    for reading in analyze("face.mp4", Settings(method="pos")):
-        print(reading.t, reading.hr_bpm, reading.rr_bpm)
-"""
+"""The names below are the public API, which `pulsetty` offers too. Every module under `engine` is internal."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from engine.analysis import analyze, summarize, summarize_faces
     from engine.errors import PulsettyError
+    from engine.library.files import analyze, summarize, summarize_faces
+    from engine.library.live import mark, watch
+    from engine.library.measure import measure
+    from engine.library.measurement import Measurement, Signal
+    from engine.library.methods import chrom, green, green_red, hsv_v, ica, lgi, omit, pbv, pos
+    from engine.library.monitor import Monitor
     from engine.model.overlay import Box
     from engine.model.reading import Reading
     from engine.model.summary import Summary
     from engine.settings import PRESETS, Settings
 
+__version__ = "0.4.0"
 __all__ = [
     "PRESETS",
     "Box",
+    "Measurement",
+    "Monitor",
     "PulsettyError",
     "Reading",
     "Settings",
+    "Signal",
     "Summary",
     "analyze",
+    "chrom",
+    "green",
+    "green_red",
+    "hsv_v",
+    "ica",
+    "lgi",
+    "mark",
+    "measure",
+    "omit",
+    "pbv",
+    "pos",
     "summarize",
     "summarize_faces",
+    "watch",
 ]
 
 # Imported on first use, so that commands which need no NumPy do not wait for it.
 _HOMES = {
-    "PRESETS": "settings",
-    "Box": "model.overlay",
-    "PulsettyError": "errors",
-    "Reading": "model.reading",
-    "Settings": "settings",
-    "Summary": "model.summary",
-    "analyze": "analysis",
-    "summarize": "analysis",
-    "summarize_faces": "analysis",
+    "errors": ("PulsettyError",),
+    "library.files": ("analyze", "summarize", "summarize_faces"),
+    "library.live": ("mark", "watch"),
+    "library.measure": ("measure",),
+    "library.measurement": ("Measurement", "Signal"),
+    "library.methods": ("chrom", "green", "green_red", "hsv_v", "ica", "lgi", "omit", "pbv", "pos"),
+    "library.monitor": ("Monitor",),
+    "model.overlay": ("Box",),
+    "model.reading": ("Reading",),
+    "model.summary": ("Summary",),
+    "settings": ("PRESETS", "Settings"),
 }
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module 'engine' has no attribute {name!r}")
-    return getattr(import_module(f"engine.{_HOMES[name]}"), name)
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"engine.{home}"), name)
+    raise AttributeError(f"module 'engine' has no attribute {name!r}")

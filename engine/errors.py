@@ -27,6 +27,12 @@ class SettingsError(PulsettyError, ValueError):
     title = "Wrong setting"
 
 
+class ArgumentError(SettingsError, TypeError):
+    """A program passed a value of the wrong type, shape or order; the message names the argument."""
+
+    title = "Wrong argument"
+
+
 class ConfigError(PulsettyError):
     """The user's file of defaults holds a mistake; the message names its line."""
 

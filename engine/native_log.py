@@ -8,7 +8,7 @@ import os
 import sys
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from platformdirs import user_log_path
@@ -18,6 +18,8 @@ from engine.private_files import open_private
 _STDERR = 2
 MAX_LOG_BYTES = 1_000_000
 CHECK_EVERY_S = 5.0
+# Held while descriptor 2 is moved and put back. `_diversions` has an entry for each `native_noise_diverted` in force.
+_moving, _diversions = threading.RLock(), list[int]()
 
 
 def native_log_path() -> Path:
@@ -68,6 +70,7 @@ def native_noise_diverted() -> Iterator[None]:
     real = os.fdopen(os.dup(_STDERR), "w", buffering=1, encoding=encoding, errors="backslashreplace")
     log = _open_log()
     os.dup2(log, _STDERR)
+    _diversions.append(log)
     done = threading.Event()
     watcher = threading.Thread(target=_keep_small, args=(log, done), name="native log", daemon=True)
     watcher.start()
@@ -79,8 +82,21 @@ def native_noise_diverted() -> Iterator[None]:
         for name, stream in moved.items():
             setattr(sys, name, stream)
         os.dup2(real.fileno(), _STDERR)
+        _diversions.remove(log)
         done.set()
         watcher.join()
         os.close(log)
         with suppress(OSError):  # The terminal may be gone, as after a dropped SSH connection.
             real.close()
+
+
+@contextmanager
+def native_noise_dropped() -> Iterator[None]:
+    """For the moment in which a library loads or opens something. The descriptor belongs to a program that uses us."""
+    with _moving, ExitStack() as restored:
+        if not _diversions:
+            with suppress(OSError), open(os.devnull, "wb") as nowhere:  # noqa: PTH123
+                restored.callback(os.close, real := os.dup(_STDERR))
+                restored.callback(os.dup2, real, _STDERR)
+                os.dup2(nowhere.fileno(), _STDERR)
+        yield

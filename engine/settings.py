@@ -10,6 +10,7 @@ from engine.model.overlay import Box
 from engine.pulse.classic.estimators import ESTIMATORS
 from engine.pulse.classic.filters import FILTERS
 from engine.pulse.classic.methods import METHODS
+from engine.pulse.classic.own_method import OwnMethod, is_own, method_name
 from engine.pulse.classic.regions import ROIS, WEIGHTINGS
 from engine.pulse.classic.smoothers import SMOOTHERS
 from engine.pulse.stages import FORMER_BAND_BPM, Stages
@@ -39,11 +40,12 @@ CHOICES: dict[str, Collection[Any]] = {
 class Settings:
     """The defaults are the `auto` pipeline. Raises SettingsError for a value that is no choice.
 
+    `method` is a name, or a function from mean colours (n, 3) and their samples a second to a pulse signal (n,).
     The `box` region reads `skin_box`. `window_s` is the span of pulse that one heart rate describes.
     `chest_search` looks for breathing in the whole picture, unless there is a `chest_box`.
     """
 
-    method: str = Stages.method
+    method: str | OwnMethod = Stages.method
     roi: str = Stages.roi
     breath: str = "auto"
     estimator: str = Stages.estimator
@@ -60,16 +62,26 @@ class Settings:
 
     def __post_init__(self) -> None:
         for name, choices in CHOICES.items():
-            if getattr(self, name) not in tuple(choices):
+            if not (name == "method" and callable(self.method)) and getattr(self, name) not in tuple(choices):
                 raise SettingsError(f"{name} {getattr(self, name)!r} is not one of {', '.join(map(str, choices))}")
         if not isinstance(self.chest_search, bool):
             raise SettingsError(f"chest_search {self.chest_search!r} is neither True nor False")
-        low, high = self.band_bpm
+        for name in ("skin_box", "chest_box"):
+            if not isinstance(getattr(self, name), Box | None):
+                raise SettingsError(f"{name} must be a Box or None, not {getattr(self, name)!r}")
+        try:
+            low, high = (rate_bpm + 0.0 for rate_bpm in self.band_bpm)
+        except (TypeError, ValueError):
+            raise SettingsError(f"band_bpm must be two numbers, not {self.band_bpm!r}") from None
         if not BAND_LIMITS_BPM[0] <= low <= high - 20 <= BAND_LIMITS_BPM[1] - 20:
             raise SettingsError(
                 f"band {low:g} to {high:g} bpm must be at least 20 wide and lie within "
                 f"{BAND_LIMITS_BPM[0]:g} to {BAND_LIMITS_BPM[1]:g}"
             )
+
+    @property
+    def method_name(self) -> str:
+        return method_name(self.method)
 
     @property
     def preset(self) -> str:
@@ -114,13 +126,18 @@ class Settings:
 
     def as_dict(self) -> dict[str, Any]:
         """Ready for JSON."""
-        return asdict(self)
+        return asdict(replace(self, method=Stages.method)) | {"method": self.method_name}
 
     @classmethod
     def from_dict(cls, stored: Mapping[str, Any]) -> "Settings":
-        """The inverse of `as_dict`. A missing key takes its default and an unknown one is passed over."""
+        """The inverse of `as_dict`. A missing key takes its default and an unknown one is passed over.
+
+        So is somebody's own method: stored data never leads to code being run.
+        """
         try:
             known = {entry.name: stored[entry.name] for entry in fields(cls) if entry.name in stored}
+            if is_own(known.get("method")):
+                del known["method"]
             for name in ("skin_box", "chest_box"):
                 if known.get(name) is not None:
                     known[name] = Box(**known[name])
@@ -188,6 +205,11 @@ class Adjustments:
     preset: str | None = None
     changes: Mapping[str, Any] = field(default_factory=dict)
     usual: Settings = PRESETS["auto"]
+
+    @classmethod
+    def to(cls, settings: Settings | None) -> "Adjustments":
+        """What turns any settings into these."""
+        return cls(changes={entry.name: getattr(settings, entry.name) for entry in fields(Settings) if settings})
 
     def __bool__(self) -> bool:
         return self.preset is not None or bool(self.changes)

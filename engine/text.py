@@ -68,3 +68,7 @@ def in_words(status: str) -> str:
 def of_people(people: int) -> str:
     """Whose figures a summary holds, as a sentence; nothing for one person."""
     return f"{people} people were seen in turn. These figures are of the one who was longest in view." * (people > 1)
+
+
+def about(range_bpm: tuple[float, float]) -> str:
+    return f"about {range_bpm[0]:.0f} to {range_bpm[1]:.0f}"

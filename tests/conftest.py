@@ -21,11 +21,12 @@ for name in ("SIGINT", "SIGHUP"):
 
 
 @pytest.fixture(autouse=True)
-def sessions_folder(tmp_path, monkeypatch):
+def sessions_folder(tmp_path, tmp_path_factory, monkeypatch):
     """No test writes a log where a user's would go, or reads a user's defaults."""
     folder = tmp_path / "sessions"
     monkeypatch.setenv("PULSETTY_SESSIONS", str(folder))
     monkeypatch.setenv("PULSETTY_CONFIG", str(tmp_path / "config.toml"))
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path_factory.mktemp("cache")))
     return folder
 
 

@@ -88,7 +88,7 @@ class Clock:
 def insert(monkeypatch: pytest.MonkeyPatch, tape: Tape) -> Tape:
     """Makes the next worker play a tape, whatever source it names."""
     monkeypatch.setattr("engine.live.worker.open_source", lambda *_: tape)
-    monkeypatch.setattr("engine.live.frame_loop.Sampler", RecordedSampler)
+    monkeypatch.setattr("engine.vision.sampler.Sampler", RecordedSampler)
     return tape
 
 

@@ -71,9 +71,15 @@ def outputs(folder):
     found = {}
     for form in ("jsonl", "csv"):
         found[f"analyze {form}"] = names(run("analyze", trace, "--format", form), form)
-        found[f"analyze {form}, last of several files"] = names(run("analyze", trace, trace, "--format", form), form)[
-            -1:
-        ]
+        several = names(run("analyze", trace, trace, "--format", form), form)
+        if form == "csv":
+            found["analyze csv of several files"] = several
+            found["analyze csv, added by several files"] = [
+                name for name in several if name not in found["analyze csv"]
+            ]
+            found["analyze summary csv"] = names(run("analyze", trace, "--summary", "--format", form), form)
+        else:
+            found["analyze jsonl, last of several files"] = several[-1:]
         found[f"evaluate {form}"] = names(run("evaluate", trace, "--method", "auto", "--format", form), form)
     run("analyze", trace, "--save", *logs)
     found["sessions json"] = list(json.loads(run("sessions", "--json", *logs))[0])

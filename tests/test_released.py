@@ -65,8 +65,8 @@ def test_both_packages_offer_the_same_typed_api():
     assert pulsetty.__all__ == engine.__all__
     assert all(getattr(pulsetty, name) is getattr(engine, name) for name in engine.__all__)
     assert all((resources.files(package) / "py.typed").is_file() for package in (pulsetty, engine))
-    with pytest.raises(AttributeError, match="'pulsetty' has no attribute 'Monitor'"):
-        pulsetty.Monitor  # noqa: B018
+    with pytest.raises(AttributeError, match="'pulsetty' has no attribute 'Sampler'"):
+        pulsetty.Sampler  # noqa: B018
 
 
 @pytest.mark.parametrize("way", [("-m", "pulsetty"), ("-m", "tui"), ("-c", "from tui.cli import main; main()")])

@@ -6,18 +6,22 @@ from pathlib import Path
 
 from engine.errors import PulsettyError
 from engine.pulse.auto.networks import WEIGHTS_PATH
-from training.collect import collect
+from training.collect import collect, require_data
 from training.files import whole_file
 from training.fit import Effort, fit
+from training.stale import drop_stale
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m training", description=__doc__)
-    parser.add_argument("data", type=Path, help="holds ubfc/, hearts/, contact/, finger/, lgi/, pixel/ and patches/")
-    parser.add_argument("work", type=Path, help="for the result of each step; a step whose result is there is skipped")
+    parser.add_argument("data", type=Path, help="holds the public recordings, as docs/training.md says")
+    parser.add_argument("work", type=Path, help="keeps the result of each step until its code changes")
     parser.add_argument("--output", type=Path, default=WEIGHTS_PATH, help="by default, the weights that ship")
     args = parser.parse_args()
     try:
+        require_data(args.data)
+        for step in drop_stale(args.work):
+            print(f"{args.work}: the code for the {step} has changed, so that step is done again", flush=True)
         collect(args.data, args.work / "clips")
     except PulsettyError as error:
         sys.exit(str(error))

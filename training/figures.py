@@ -8,12 +8,12 @@ from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from engine.evaluation.contact import SPAN_S
 from engine.evaluation.metrics import TOLERANCE_BPM, Second, score
-from engine.model.sample import Series
 from engine.pulse.heart import Heart, read_heart
 from engine.pulse.stages import Stages
 from training.cases import counted_bpm
@@ -27,7 +27,20 @@ from training.weights import left_out_path, use_weights
 _RETIMED_S, _SLOW_BPM = 45.0, (32, 39)
 _CONFIDENCE_BINS = (0, 0.3, 0.6, 0.7, 0.8, 0.9, 0.97, 1.01)
 
-Scored = list[tuple[Second, float]]
+HEADING = "| recordings | seconds | right | wrong | wild | ranged | missed | mean confidence | guess right |"
+
+
+class Scored(NamedTuple):
+    """One second. `range_bpm` is None unless only a range was shown."""
+
+    second: Second
+    confidence: float
+    range_bpm: tuple[float, float] | None
+
+    @property
+    def is_right(self) -> bool:
+        """Whether the guess is."""
+        return abs((self.second.guess or 0) - self.second.true) <= TOLERANCE_BPM["hr"]
 
 
 def _with_other_heart(face: Clip, hearts: list[Clip], kind: str, seed: int) -> Clip:
@@ -49,6 +62,9 @@ def scored_clips(clips: list[Clip], fold_of: dict[str, int]) -> Iterator[Clip]:
     for clip in clips:
         if clip.kind == "contact":
             yield replace(clip, kind=f"contact: {'fibrillation' if clip.person.startswith('af') else 'even'}")
+        elif clip.kind == "moving":
+            times_s = range(SPAN_S, int(clip.series.t[-1]))
+            yield replace(clip, reference=np.array([(t, counted_bpm(clip.beats_s, t - SPAN_S, t)) for t in times_s]))
         elif len(clip.reference):
             yield clip
     for face in (clip for clip in clips if clip.kind == "ubfc"):
@@ -58,33 +74,36 @@ def scored_clips(clips: list[Clip], fold_of: dict[str, int]) -> Iterator[Clip]:
             yield from (_with_other_heart(face, hearts, kind, seed) for seed in SEEDS)
 
 
-def seconds_of(clip: Clip, weights: Path) -> Scored:
-    """Each second that has a reference, with its confidence."""
+def seconds_of(clip: Clip, weights: Path) -> list[Scored]:
+    """Each second that has a reference."""
     use_weights(weights)
-    series, truth = clip.series, {round(t): rate_bpm for t, rate_bpm in clip.reference}
+    truth = {round(t): rate_bpm for t, rate_bpm in clip.reference}
     heart, found = Heart("warming_up"), []
     for second in range(1, max(truth) + 1):
-        end = np.searchsorted(series.t, second)
-        heart = read_heart(Series(series.t[:end], series.flags[:end], series.values[:end]), second, Stages(), heart)
+        heart = read_heart(clip.series.before(second), second, Stages(), heart)
         if second in truth:
-            shown_bpm = heart.guess_bpm if heart.status == "ok" else None
-            found.append((Second(truth[second], heart.guess_bpm, shown_bpm), heart.confidence))
+            shown_bpm, range_bpm = (heart.guess_bpm, None) if heart.status == "ok" else (None, heart.range_bpm)
+            found.append(Scored(Second(truth[second], heart.guess_bpm, shown_bpm), heart.confidence, range_bpm))
     return found
 
 
-def _row(kind: str, by_seed: dict[int, Scored]) -> str:
-    each = [score([second for second, _ in found], TOLERANCE_BPM["hr"]) for found in by_seed.values()]
-    pooled = score([second for found in by_seed.values() for second, _ in found], TOLERANCE_BPM["hr"])
+def row(kind: str, by_seed: dict[int, list[Scored]]) -> str:
+    """Under HEADING."""
+    found = [one for each in by_seed.values() for one in each]
+    pooled, *each = (score([one.second for one in part], TOLERANCE_BPM["hr"]) for part in (found, *by_seed.values()))
     right, wrong = f"{pooled.right:.0%}", f"{pooled.wrong:.1%}"
     if len(each) > 1:
         right += f" ({min(one.right for one in each) * 100:.0f} to {max(one.right for one in each) * 100:.0f})"
         wrong += f" ({min(one.wrong for one in each) * 100:.1f} to {max(one.wrong for one in each) * 100:.1f})"
-    return f"| {kind} | {pooled.seconds:,} | {right} | {wrong} | {pooled.wild} |"
+    held = [one.range_bpm[0] <= one.second.true <= one.range_bpm[1] for one in found if one.range_bpm]
+    ranges = f"{held.count(True) / len(found):.0%} | {held.count(False) / len(found):.1%}"
+    confidence, guess_right = np.mean([(one.confidence, one.is_right) for one in found], axis=0)
+    guesses = f"{confidence:.0%} | {guess_right:.0%}"
+    return f"| {kind} | {len(found):,} | {right} | {wrong} | {pooled.wild} | {ranges} | {guesses} |"
 
 
-def calibration(found: Scored) -> Iterator[str]:
-    chance = np.array([confidence for _, confidence in found])
-    right = np.array([abs((second.guess or 0) - second.true) <= TOLERANCE_BPM["hr"] for second, _ in found])
+def calibration(found: list[Scored]) -> Iterator[str]:
+    chance, right = np.array([(one.confidence, one.is_right) for one in found]).T
     for low, high in pairwise(_CONFIDENCE_BINS):
         if (inside := (chance >= low) & (chance < high)).any():
             yield f"| {chance[inside].mean():.2f} | {inside.sum():,} | {right[inside].mean():.0%} |"
@@ -98,17 +117,14 @@ def main() -> None:
         sys.exit(f"{missing[0]}: no such file; python -m training writes it")
     fold_of = folds_of(clips := load_clips(work / "clips"))
     chosen = list(scored_clips(clips, fold_of))
-    results: dict[str, dict[int, Scored]] = defaultdict(lambda: defaultdict(list))
+    results: dict[str, dict[int, list[Scored]]] = defaultdict(lambda: defaultdict(list))
     with ProcessPoolExecutor() as pool:
         weights = [left_out_path(work, fold_of[clip.person]) for clip in chosen]
         for clip, found in zip(chosen, pool.map(seconds_of, chosen, weights), strict=True):
             results[clip.kind][clip.seed] += found
-    print("| recordings | seconds | right | wrong | wild |", *(_row(*item) for item in results.items()), sep="\n")
-    for title, prefix in (("all", ""), ("swinging", "retimed: swinging")):
-        pooled = [
-            one for kind in results if kind.startswith(prefix) for found in results[kind].values() for one in found
-        ]
-        print(f"\n| confidence, {title} | seconds | guess within 5 bpm |", *calibration(pooled), sep="\n")
+    print(HEADING, *(row(*item) for item in results.items()), sep="\n")
+    pooled = [one for by_seed in results.values() for found in by_seed.values() for one in found]
+    print("\n| confidence | seconds | guess within 5 bpm |", *calibration(pooled), sep="\n")
 
 
 if __name__ == "__main__":

@@ -67,10 +67,10 @@ class BaseApp(App[None]):
             for pane in screen.query(Pane):
                 pane.redraw()
 
-    def run_to_end(self) -> None:
+    def run_to_end(self, inline: bool = False) -> None:
         """Runs until a key or a signal ends it."""
         with ending_on_signals(self.interrupt, self.wait_until_safe):
-            self.run()
+            self.run(inline=inline, mouse=not inline)
 
     def interrupt(self) -> None:
         """Asks the app to end, from any thread."""

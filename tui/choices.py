@@ -24,4 +24,4 @@ def name_of(settings: Settings, choice: Choice) -> str:
     """The present value of one choice. A preset keeps its name while it reads a placed box."""
     if choice == "preset":
         return next((name for name in PRESETS if settings.with_preset(name) == settings), "custom")
-    return str(getattr(settings, choice))
+    return settings.method_name if choice == "method" else str(getattr(settings, choice))

@@ -13,6 +13,8 @@ SECOND_TRY = -0.5
 # Where no pulse is found, what moves is less surely a person at rest.
 WITHOUT_PULSE = -0.7
 RESTLESS = -1.0
+# What is left of a changing light can add a breath.
+_LIT = -1.0
 # For the logarithm of how much more the body moves across than up and down.
 _SWAY = -2.0
 # An uneven breath may be a gesture. In less than these seconds, one breath too many makes the rate wrong.
@@ -70,7 +72,7 @@ def odds_by_rhythm(breaths: Breaths) -> float:
 def log_odds(form: Form, breaths: Breaths) -> float:
     if not is_countable(breaths):
         return HOPELESS
-    prior = _PRIORS[form.name] + _SWAY * math.log(min(max(form.sideways, 1), 4))
+    prior = _PRIORS[form.name] + _SWAY * math.log(min(max(form.sideways, 1), 4)) + _LIT * form.is_lit
     return prior + max(_odds_by_level(breaths), odds_by_rhythm(breaths))
 
 

@@ -10,18 +10,21 @@ from engine.breath import signals
 from engine.breath.bands import RATE_LIMITS_BPM, Band, wave_of
 from engine.breath.breaths import SPAN_S, Breaths, bands_to_try, find_breaths
 from engine.breath.confidence import HOPELESS, LIKELY, RESTLESS, SECOND_TRY, WITHOUT_PULSE, chance, log_odds
+from engine.breath.light import changes_of_light, without_light
 from engine.breath.motion import RATE_HZ, Motion, known
 from engine.breath.parts import BREATH_ESTIMATORS, BREATH_SIGNALS, Signal
 from engine.breath.pause import Pause
 from engine.model.arrays import FloatArray
+from engine.model.gate import BREATH_GATE
 from engine.model.reading import BreathStatus, Wave
 from engine.model.sample import MEMORY_S, Flag, Series
 
 _WAVE_S, _SHORTEST_S = 45.0, 2.0
 # No rate comes before the first; after the second, a missing one is no longer put down to warming up.
-_EARLIEST_S, _WARM_UP_S = 8.0, 15.0
-# Fewer cannot be called uneven.
+_EARLIEST_S, WARM_UP_S = 8.0, 15.0
+# Fewer cannot be called uneven, until even the slowest breathing would have had as many.
 _FEWEST_BREATHS = 3
+FEW_BREATHS_S = _FEWEST_BREATHS * 60 / RATE_LIMITS_BPM[0]
 _AGREEMENT_BPM = 1.5
 _RESTLESS_SHARE = 0.15
 # Shoulders sway if they move this many times as much across as up and down.
@@ -29,6 +32,8 @@ _SWAYING = 2.0
 # The heart shakes the body too. From the first rate on a rhythm may be its beat, and is no breath above this share of
 # the heart's rate.
 _SLOWEST_HEART_BPM, _HEART_SHARE = 47.5, 0.7
+# The pulse's forms have one value a beat. Near half the heart's rate, they only say that the beats alternate.
+_NYQUIST_SHARE = 0.45
 # Blood pressure has a rhythm of its own up to this rate, which shows in every form of a pulse alike.
 _MAYER_WAVES_BPM = 9.0
 # A pulse samples a breath only a few times, so a fingertip's rate is the mean of so many seconds' counts. Their spread
@@ -40,14 +45,15 @@ _COUNTS, _STEADY_BPM, _UNSTEADY = 20, 0.3, -2.0
 class Breathing:
     """`guess_bpm` is the mean rate of the last 30 s, and `confidence` the chance that it is within 2 a minute.
 
-    `status` is ok if the confidence is high, and else says why it is not. `pause` and a fingertip's `counts_bpm` are
-    handed to the next second. The fields after them are for drawing.
+    `doubt` is the likeliest reason for a low confidence, after `seen_s` seconds of watching. `pause` and a fingertip's
+    `counts_bpm` are handed to the next second. The fields after them are for drawing.
     """
 
     guess_bpm: float | None = None
     confidence: float = 0.0
-    status: BreathStatus = "warming_up"
-    warm_up: float = 0.0
+    seen_s: float = 0.0
+    doubt: BreathStatus = "no_chest"
+    has_few_breaths: bool = False
     pause: Pause | None = None
     counts_bpm: tuple[float, ...] = ()
     signal: Signal | None = None
@@ -56,6 +62,10 @@ class Breathing:
     marks_s: FloatArray = field(default_factory=lambda: np.empty(0))
     pulse: Wave = field(default_factory=Wave)
     wave: Wave = field(default_factory=Wave)
+
+    @property
+    def is_likely(self) -> bool:
+        return BREATH_GATE.passes(self.confidence, was_open=False)
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,19 +80,21 @@ class _Estimate:
 _ODDS = attrgetter("odds")
 
 
-def _may_be_the_heart(rate_bpm: float, pulse: Wave, is_main_rhythm: bool) -> bool:
-    if rate_bpm < _SLOWEST_HEART_BPM:
-        return False
+def _may_be_the_heart(signal: Signal, rate_bpm: float, pulse: Wave, is_main_rhythm: bool) -> bool:
     if len(pulse.marks_s) < 2:
-        return not is_main_rhythm
-    return rate_bpm > _HEART_SHARE * 60 / float(np.diff(pulse.marks_s).mean())
+        return rate_bpm >= _SLOWEST_HEART_BPM and not is_main_rhythm
+    heart_bpm = 60 / float(np.diff(pulse.marks_s).mean())
+    if signal is signals.pulse:
+        return rate_bpm > _NYQUIST_SHARE * heart_bpm
+    return rate_bpm >= _SLOWEST_HEART_BPM and rate_bpm > _HEART_SHARE * heart_bpm
 
 
 def _estimate(signal: Signal, forms: list[signals.Form], motion: Motion, persist: bool) -> _Estimate | None:
     """The first count that convinces, or else the best; None if nothing is measured. `persist` tries every band."""
     estimates = []
     prior = (0 if len(motion.pulse.t) else WITHOUT_PULSE) + (RESTLESS if motion.restless else 0)
-    for form in forms:
+    light = changes_of_light(motion)
+    for form in (without_light(form, light) for form in forms):
         to_beat = -math.inf
         for attempt, band in enumerate(bands_to_try(form.velocity)):
             breaths = find_breaths(motion.t, form, band)
@@ -91,7 +103,7 @@ def _estimate(signal: Signal, forms: list[signals.Form], motion: Motion, persist
                 continue
             to_beat = to_beat if attempt else breaths.likeness
             odds = prior + log_odds(form, breaths) + (SECOND_TRY if attempt else 0)
-            if _may_be_the_heart(breaths.rate_bpm, motion.pulse, is_main_rhythm=not attempt):
+            if _may_be_the_heart(signal, breaths.rate_bpm, motion.pulse, is_main_rhythm=not attempt):
                 odds = HOPELESS
             estimates.append(_Estimate(signal, form, breaths, breaths.rate_bpm, odds))
             if odds >= LIKELY:
@@ -163,7 +175,12 @@ def _pause(estimate: _Estimate, motion: Motion, seen_s: float, before: Pause | N
     if before is not None and not is_breathing and before.goes_on(motion):
         return before
     # A head or a pulse that shows no breath says nothing about a chest that is out of view.
-    if breaths.stopped and seen_s >= _WARM_UP_S and (motion.has_shoulders or estimate.signal is signals.chest):
+    if (
+        breaths.stopped
+        and not estimate.form.is_lit
+        and seen_s >= WARM_UP_S
+        and (motion.has_shoulders or estimate.signal is signals.chest)
+    ):
         return Pause(estimate.signal, estimate.form.name, breaths.band, breaths.rest_swing)
     return None
 
@@ -171,9 +188,11 @@ def _pause(estimate: _Estimate, motion: Motion, seen_s: float, before: Pause | N
 def _doubt(estimate: _Estimate, motion: Motion) -> BreathStatus:
     """The likeliest cause of a low confidence."""
     if estimate.breaths.disturbed > _RESTLESS_SHARE or motion.restless:
-        return "motion"
+        return "rigid_motion" if motion.camera_moves else "motion"
     if not motion.has_shoulders:
         return "no_chest"
+    if estimate.form.is_lit:
+        return "changing_light"
     if signals.moves_as_one(motion):
         return "rigid_motion"
     if signals.is_faint(estimate.form):
@@ -181,16 +200,6 @@ def _doubt(estimate: _Estimate, motion: Motion) -> BreathStatus:
     if estimate.rate_bpm > RATE_LIMITS_BPM[1]:
         return "too_fast"
     return "motion" if estimate.form.sideways > _SWAYING else "uneven_breaths"
-
-
-def _status(estimate: _Estimate, motion: Motion, seen_s: float) -> BreathStatus:
-    if estimate.odds >= LIKELY:
-        return "ok"
-    if seen_s < _WARM_UP_S:
-        return "warming_up"
-    doubt = _doubt(estimate, motion)
-    too_few = len(estimate.breaths.marks_s) < _FEWEST_BREATHS and seen_s < _FEWEST_BREATHS * 60 / RATE_LIMITS_BPM[0]
-    return "warming_up" if doubt == "uneven_breaths" and too_few else doubt
 
 
 def _seen_s(series: Series, now_s: float) -> float:
@@ -212,31 +221,26 @@ def estimate_breathing(
     `pause` and `counts_bpm` are those of the second before.
     """
     seen_s = _seen_s(series, now_s)
-    warm_up = min(seen_s / _WARM_UP_S, 1.0)
-    status: BreathStatus = "no_breathing" if pause else "no_chest" if warm_up == 1 else "warming_up"
-    unmeasured = Breathing(status=status, warm_up=warm_up, pause=pause)
     if seen_s < _SHORTEST_S:
-        return unmeasured
+        return Breathing(seen_s=seen_s, pause=pause)
     motion = Motion(series.since(now_s - MEMORY_S), now_s, pulse)
     if series.flags[-1] & Flag.FINGERTIP and signals.pulse in BREATH_SIGNALS[signal]:
-        estimate, counts_bpm = _of_fingertip(motion, counts_bpm if seen_s >= _WARM_UP_S else ())
+        estimate, counts_bpm = _of_fingertip(motion, counts_bpm if seen_s >= WARM_UP_S else ())
     else:
         estimate, counts_bpm = _fused(BREATH_SIGNALS[signal], motion), ()
     if estimate is None:
-        return (
-            replace(unmeasured, status="weak_signal") if status == "no_chest" and motion.has_shoulders else unmeasured
-        )
+        return Breathing(seen_s=seen_s, doubt="weak_signal" if motion.has_shoulders else "no_chest", pause=pause)
     estimate = _by_estimator(estimate, estimator)
     if seen_s < _EARLIEST_S or (estimate.odds > 0 and _could_be_a_picture(estimate, motion)):
         estimate = replace(estimate, odds=HOPELESS)
     if pause := _pause(estimate, motion, seen_s, pause):
         estimate = replace(estimate, odds=HOPELESS)
-    status = "no_breathing" if pause else _status(estimate, motion, seen_s)
     return Breathing(
         guess_bpm=float(np.clip(estimate.rate_bpm, *RATE_LIMITS_BPM)),
         confidence=chance(estimate.odds),
-        status=status,
-        warm_up=warm_up if status == "warming_up" else 1.0,
+        seen_s=seen_s,
+        doubt=_doubt(estimate, motion) if estimate.odds < LIKELY else "uneven_breaths",
+        has_few_breaths=len(estimate.breaths.marks_s) < _FEWEST_BREATHS and seen_s < FEW_BREATHS_S,
         pause=pause,
         counts_bpm=counts_bpm,
         signal=estimate.signal,
@@ -259,8 +263,8 @@ def breath_wave(series: Series, pulse: Wave, breathing: Breathing) -> Wave:
     forms = breathing.signal(motion)
     if not forms:
         return Wave()
-    velocity = next((form for form in forms if form.name == breathing.form), forms[-1]).velocity
-    return _drawn(motion.t, velocity, breathing.band, breathing.marks_s)
+    form = next((form for form in forms if form.name == breathing.form), forms[-1])
+    return _drawn(motion.t, without_light(form, changes_of_light(motion)).velocity, breathing.band, breathing.marks_s)
 
 
 def _drawn(t: FloatArray, velocity: FloatArray, band: Band, marks_s: FloatArray) -> Wave:

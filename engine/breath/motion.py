@@ -23,6 +23,8 @@ _FAR_ONE_WAY, _FAR_AND_BACK = 1.5, 4.0
 _USUAL_EVERY_S = 15.0
 _SLOWEST_BREATH_S = 12.0
 _RESTLESS_WIDTHS = 0.04
+# The share of the shoulders' movement, as a power, that a moving picture of them leaves unexplained.
+_NOT_RIGID = 0.1
 _BURST_MARGIN = np.ones(5)
 _HALF_SECOND = np.hanning(7)[1:-1] / np.hanning(7).sum()
 
@@ -121,6 +123,20 @@ class Motion:
             and not (lately.flags & Flag.STEADIED).any()
             and spread > _RESTLESS_WIDTHS * lately["head_size"][seen].mean()
         )
+
+    @cached_property
+    def camera_moves(self) -> bool:
+        """Whether head and shoulders have lately shifted and grown as one picture, which no body does."""
+        lately = slice(-round(_SLOWEST_BREATH_S * RATE_HZ), None)
+        rows = np.array([self._velocity(name)[lately] for name in ("flow_left", "flow_right", "head_y", "head_size")])
+        left, right, down, growth = rows[:, np.isfinite(rows).all(axis=0)]
+        rise = (left + right) / 2
+        rest = rise + down - (rise + down) @ growth / (growth @ growth + 1e-9) * growth
+        return bool(rest @ rest < _NOT_RIGID * (rise @ rise))
+
+    def level(self, column: str) -> float:
+        """The mean of a column that is `measured`."""
+        return float(np.nanmean(self._series[column]))
 
     def velocity_of(self, t: FloatArray, values: FloatArray) -> FloatArray:
         """For a signal that is no column; NaN outside its own times."""

@@ -20,6 +20,8 @@ _MATTERS = 0.03
 # The shoulders bear the chest's colour out from this correlation. Else this share of its velocity's power must lie
 # near the rate.
 _BORNE_OUT, _GRADUAL_SHARE = 0.5, 0.4
+# No breath makes a face this much larger.
+_ZOOM = 0.1
 _LATELY = slice(-round(7 * RATE_HZ), None)
 
 
@@ -27,13 +29,15 @@ _LATELY = slice(-round(7 * RATE_HZ), None)
 class Form:
     """A velocity as `Motion` gives them, positive while breathing in; a swing under `smallest` is no breath.
 
-    `sideways` is how many times as much the same part of the body moves across as up and down.
+    `sideways` is how many times as much the same part of the body moves across as up and down. It `is_lit` if
+    `smallest` has been raised for a changing light.
     """
 
     name: str
     velocity: FloatArray
     smallest: float
     sideways: float = 0.0
+    is_lit: bool = False
 
 
 def _paired(velocity: FloatArray, other: FloatArray) -> tuple[float, float]:
@@ -135,9 +139,17 @@ def pulse(motion: Motion) -> list[Form]:
     ]
 
 
+def _is_zoom(motion: Motion) -> bool:
+    if not motion.measured("head_size"):
+        return False
+    growth = motion["head_size"]
+    is_large = np.ptp(known(growth).cumsum()) > _ZOOM * motion.level("head_size")
+    return bool(is_large and _paired(motion.shoulders, growth)[1] < -0.9)
+
+
 def moves_as_one(motion: Motion) -> bool:
     """Whether the whole view does; or, with no pulse, head and shoulders do, as on a photograph in a hand."""
-    if _is_all_camera(motion.shoulders, motion["flow_wall"]):
+    if _is_all_camera(motion.shoulders, motion["flow_wall"]) or _is_zoom(motion):
         return True
     if len(motion.pulse.t) or not (motion.measured("head_y") or motion.measured("flow_head")):
         return False

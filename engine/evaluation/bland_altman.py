@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from engine.errors import PulsettyError
@@ -10,11 +11,16 @@ from engine.evaluation.metrics import Second, columns_of, limits_of_agreement
 
 
 def bland_altman(seconds: list[Second], title: str, unit: str) -> Figure:
+    figure = Figure(figsize=(8, 5), dpi=130, layout="constrained")
+    draw_agreement(figure.subplots(), seconds, title, unit)
+    figure.legend(loc="outside lower center", ncols=4, frameon=False)
+    return figure
+
+
+def draw_agreement(axes: Axes, seconds: list[Second], title: str, unit: str) -> None:
     """The lines are those of the shown rates; the withheld guesses stand behind them in grey."""
     true, guess, shown = columns_of(seconds)
     is_shown = ~np.isnan(shown)
-    figure = Figure(figsize=(8, 5), dpi=130, layout="constrained")
-    axes = figure.subplots()
     for name, rates, which, colour in (
         ("withheld", guess, ~is_shown & ~np.isnan(guess), "#b5b5b5"),
         ("shown", shown, is_shown, "#c2334d"),
@@ -28,8 +34,6 @@ def bland_altman(seconds: list[Second], title: str, unit: str) -> Figure:
         axes.axhline(high, color="#222222", linewidth=1, linestyle="--")
     axes.set(title=title, xlabel=f"Mean of measured and true ({unit})", ylabel=f"Measured − true ({unit})")
     axes.spines[["top", "right"]].set_visible(False)
-    figure.legend(loc="outside lower center", ncols=4, frameon=False)
-    return figure
 
 
 def save(figure: Figure, path: Path) -> None:

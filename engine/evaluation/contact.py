@@ -9,7 +9,7 @@ SPAN_S = 10
 _GRID_HZ = 120
 _BAND_HZ = (0.4, 4.0)
 # No heart changes an interval by so much from its neighbours': a beat was missed or invented.
-_LONGEST_RATIO, _SHORTEST_RATIO = 1.7, 0.55
+LONGEST_RATIO, SHORTEST_RATIO = 1.7, 0.55
 
 
 def beat_times(t: FloatArray, wave: FloatArray) -> FloatArray:
@@ -35,6 +35,6 @@ def rates_by_second(t: FloatArray, wave: FloatArray) -> dict[int, float]:
         intervals = np.diff(beats[(beats >= second - SPAN_S) & (beats <= second)])
         if intervals.sum() > 0.7 * SPAN_S:
             ratios = intervals / np.median(intervals)
-            if ratios.min() > _SHORTEST_RATIO and ratios.max() < _LONGEST_RATIO:
+            if ratios.min() > SHORTEST_RATIO and ratios.max() < LONGEST_RATIO:
                 rates[second] = float(60 / intervals.mean())
     return rates

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import dataclass
@@ -30,6 +31,13 @@ class Recording:
     path: Path
     truth_path: Path
     layout: Literal["reference", "ubfc1", "ubfc2", "pure"]
+    aligned: Truth | None = None  # The heart rates of a sensor's record, in place of any in the file.
+
+    @property
+    def may_be_of_training(self) -> bool:
+        """Whether it seems to be from UBFC-rPPG or LGI-PPGI, by its layout or its path."""
+        is_named = re.search(r"ubfc|(?<![a-z])lgi(?![a-z])", self.path.absolute().as_posix().lower()) is not None
+        return is_named or self.layout.startswith("ubfc") or (self.path.parent / "ground_truth.txt").exists()
 
 
 def find_recordings(path: Path) -> list[Recording]:
@@ -43,7 +51,7 @@ def find_recordings(path: Path) -> list[Recording]:
     if not found and path.is_dir():
         raise SourceError(f"{path}: holds no recording with a NAME{SUFFIX}, and no UBFC-rPPG or PURE data")
     if not found:
-        raise SourceError(f"{path}: has no {path.stem}{SUFFIX} beside it")
+        raise SourceError(f"{path}: has no {path.stem}{SUFFIX} beside it; give a strap's file with --reference")
     return found
 
 
@@ -67,6 +75,8 @@ def _with_truth(path: Path) -> Recording | None:
 def truth_of(recording: Recording, vital: VitalName, notify: Notify, fps: float | None = None) -> Truth:
     """Raises SourceError. The data sets' rates come from their pulse waves: the oximeters' own rates drop out."""
     path, source = recording.truth_path, recording.path
+    if recording.aligned is not None:
+        return recording.aligned
     if recording.layout == "reference":
         has_clock = not is_session_log(source) and is_trace(source)
         truth = read_reference(path, vital, notify, Trace(source, lambda _: None, fps).origin_s if has_clock else 0.0)

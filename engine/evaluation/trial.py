@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from engine.analysis import analyze, measured, samples_in
+from engine.analysis import measured, readings_in, samples_in
 from engine.errors import SessionError, SourceError
 from engine.evaluation.datasets import Recording, truth_of
 from engine.evaluation.metrics import Second
@@ -12,6 +12,8 @@ from engine.evaluation.reference import Truth, VitalName
 from engine.model.frame import Notify
 from engine.model.reading import Reading
 from engine.model.sample import Sample
+from engine.pulse.classic.own_method import OwnMethod
+from engine.recording import Job
 from engine.session.replay.replay import is_session_log
 from engine.settings import CHOICES, PRESETS, Adjustments, Settings
 
@@ -36,12 +38,21 @@ class Trial:
 
 
 def make_plan(
-    adjustments: Adjustments, vital: VitalName, methods: Sequence[str], presets: Sequence[str], fps: float | None
+    adjustments: Adjustments,
+    vital: VitalName,
+    methods: Sequence[str | OwnMethod],
+    presets: Sequence[str],
+    fps: float | None,
 ) -> TrialPlan:
-    """Every method by region (for breathing, every signal), less what the arguments pin down. Presets stay whole."""
+    """Every method by region (for breathing, every signal), less what the arguments pin down. Presets stay whole.
+
+    A user's own method comes first, and pins nothing down.
+    """
+    if callable(own := adjustments.changes.get("method")) and vital == "hr" and not presets:
+        methods = [own, *(methods or CHOICES["method"])]
     names = presets or [adjustments.preset or "auto"]
     pipelines = [Adjustments(name, adjustments.changes).applied_to(PRESETS["auto"]) for name in names]
-    varied: dict[str, Iterable[str]] = {}
+    varied: dict[str, Iterable[Any]] = {}
     if not presets and adjustments.preset is None:
         regions = [name for name in CHOICES["roi"] if name != "box"]
         every = {"method": CHOICES["method"], "roi": regions} if vital == "hr" else {"breath": CHOICES["breath"]}
@@ -78,7 +89,10 @@ def _readings(recording: Recording, plan: TrialPlan, notify: Notify) -> Iterator
     by_tracker: dict[str, tuple[str, list[Sample]]] = {}
     for pipeline in plan.pipelines:
         if is_session_log(recording.path):
-            yield pipeline, list(analyze(recording.path, pipeline, notify=notify))
+            yield (
+                pipeline,
+                [reading for _, reading in readings_in(recording.path, Job(Adjustments.to(pipeline)), notify)],
+            )
             continue
         if pipeline.tracker not in by_tracker:
             with samples_in(recording.path, pipeline, notify, plan.fps) as (info, fresh):

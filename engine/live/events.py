@@ -6,10 +6,10 @@ from collections import deque
 from collections.abc import AsyncIterator
 from contextlib import suppress
 from dataclasses import dataclass
+from datetime import datetime
 from pathlib import Path
 from typing import TypeAlias
 
-from engine.errors import PulsettyError
 from engine.model.arrays import Image
 from engine.model.frame import SourceInfo
 from engine.model.overlay import Overlay
@@ -34,12 +34,17 @@ class Conditions:
 
 @dataclass(frozen=True)
 class ReadingEvent:
-    """A second's reading, as it is logged. The true rates are known for the simulator only."""
+    """A second's reading, as it is logged. The true rates are known for the simulator only.
+
+    `time` is when that second's last frame was captured or played.
+    """
 
     reading: Reading
     true_hr_bpm: float | None = None
     true_rr_bpm: float | None = None
     face: int | None = None
+    strap_bpm: float | None = None
+    time: datetime | None = None
 
 
 @dataclass(frozen=True)
@@ -97,9 +102,12 @@ class Ended:
 
 @dataclass(frozen=True)
 class Failed:
-    """The thread has ended with an error, after releasing the source and finishing the log."""
+    """The thread has ended with an error, after releasing the source and finishing the log.
 
-    error: PulsettyError
+    It is a PulsettyError, or what a user's own method raised.
+    """
+
+    error: Exception
 
 
 Event: TypeAlias = (

@@ -1,11 +1,13 @@
 """One live session: each frame goes through vision and the monitor, and into the log and the events."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing
 from dataclasses import dataclass, replace
+from datetime import UTC, datetime
 from functools import partial
 from pathlib import Path
+from typing import cast
 
 from engine.errors import SourceError
 from engine.live.events import Conditions, Mailbox, ReadingEvent
@@ -16,12 +18,14 @@ from engine.model.pace import Pace
 from engine.model.practice import Practice
 from engine.model.reading import Reading
 from engine.model.sample import Sample
+from engine.model.strap import StrapPacket
 from engine.model.summary import Summary
 from engine.monitor.monitor import Monitor
 from engine.pulse.traces import LONGEST_GAP_S
 from engine.session.log.header import CHECK, Occasion
 from engine.session.log.records import Note, PaceChange, SettingsChange, SourceChange
 from engine.session.log.writer import log_in_background
+from engine.session.marks import Marks
 from engine.session.subjects import Subjects, Who
 from engine.settings import Faces, Settings
 from engine.sources import open_source
@@ -30,11 +34,12 @@ from engine.sources.camera.discovery import next_camera
 from engine.sources.camera.options import CameraOptions
 from engine.summary.spot import is_over, nobody_is_there
 from engine.text import FILE_KINDS
-from engine.vision.multi_face import one_face, vision_for
+from engine.text import clock as clock_text
 from engine.vision.sampler import Sampler
 
 # The monitor would bridge a shorter gap, and carry one camera's pulse over to the other's.
 _SHORTEST_SWITCH_S = 1.25 * LONGEST_GAP_S
+_STRAP_LASTS_S = 4.0
 
 
 @dataclass(frozen=True)
@@ -64,7 +69,9 @@ class LiveSession:
         occasion: Occasion,
         faces: Faces = None,
         beats_s: float = 0,
+        clock: Callable[[], float] = time.monotonic,
     ) -> None:
+        self._clock = clock
         self._source, self._events, self._notify = source, events, notify
         self._items = iter(source) if source.info.sets_own_pace else in_runs(iter(source))
         self._t = self._source_began_t = 0.0
@@ -77,15 +84,15 @@ class LiveSession:
         if log_folder is not None:
             open_log = partial(log_in_background, log_folder, source.info, settings, notify, occasion=occasion)
         self._is_check, self._is_repeated, self._beats_s = occasion.purpose == CHECK, occasion.repeated, beats_s
-        self._subjects = Subjects(settings, open_log, summarizes=self._is_check)
-        self._time_of_day = TimeOfDay()
+        self._subjects = Subjects(settings, open_log, self._is_check, faces, notify)
+        self._time_of_day, self._strap = TimeOfDay(), StrapPacket(0, None)
         self.practices: dict[float, Practice] = {}  # By their beginning.
         self.is_over = self._is_closed = False
         with ExitStack() as opened:
-            sampler = opened.enter_context(closing(Sampler(settings, notify))) if faces is None else None
-            self._vision = one_face(sampler) if sampler else opened.enter_context(vision_for(settings, notify, faces))
             opened.callback(self._subjects.close)
-            if sampler is not None:
+            sampler = cast(Sampler, self._subjects.sampler)
+            self._marks = None if log_folder is None else opened.enter_context(closing(Marks()))
+            if faces is None:
                 monitor = self._subjects.monitor_of(None)
                 self._on_screen = _OnScreen(sampler, monitor, Views(monitor, sampler, events))
             opened.callback(lambda: self._source.close())
@@ -112,19 +119,22 @@ class LiveSession:
 
     def measure(self, item: Frame | Outage, due_s: float | None) -> bool:
         """`due_s` is when a played frame was due, on the worker's clock. False if the frame is skipped."""
-        if self._source.info.kind not in FILE_KINDS and (clock_time := self._time_of_day.see(item.t)):
+        arrived_s = item.captured_s if due_s is None and isinstance(item, Frame) else due_s
+        late_s = 0.0 if arrived_s is None else max(self._clock() - arrived_s, 0.0)
+        self._t, self._measured_s = item.t, time.monotonic() - late_s
+        if self._source.info.kind not in FILE_KINDS and (clock_time := self._time_of_day.see(item.t + late_s)):
             self._subjects.record(clock_time)
         self._report(item.reason if isinstance(item, Outage) else None)
         if self._on_screen is not None:
             self._on_screen.sampler.configure(self._on_screen.monitor.settings)
-        samples = self._vision(item)
-        self._t, self._measured_s = item.t, time.monotonic()
-        if samples is None:
+        if (samples := self._subjects.see(item)) is None:
             return False
         has_read = self._give(self._subjects.push(samples))
         if has_read and self._is_check and (overview := self._subjects.overview_of(None)) is not None:
             seconds = list(overview.seconds)
             self.is_over = is_over(seconds, self._beats_s) or (self._is_repeated and nobody_is_there(seconds))
+        if has_read:
+            self._take_marks()
         self._say_new_logs()
         if self._on_screen is not None:
             self._on_screen.views.after(item, due_s, has_read=has_read)
@@ -138,6 +148,8 @@ class LiveSession:
 
     def close(self) -> None:
         """Releases the source and finishes the logs. Only `update` does anything after this."""
+        if not self._is_closed:
+            self._take_marks()
         self._is_closed = True
         for practice in self.practices.values():  # Once more, since a list reads only the end of a log.
             self._subjects.record(practice)
@@ -158,6 +170,12 @@ class LiveSession:
 
     def note(self, t: float, text: str) -> None:
         self._subjects.record(Note(round(t, 4), text))
+
+    def strap(self, packet: StrapPacket) -> None:
+        """The packet is timed by `time.monotonic`."""
+        if not self._is_closed:
+            self._strap = replace(packet, t=round(max(self._t + packet.t - self._measured_s, 0), 3))
+            self._subjects.record(self._strap)
 
     def pace(self, t: float, pace: Pace | None) -> None:
         self._subjects.record(PaceChange(round(t, 4), pace))
@@ -206,10 +224,20 @@ class LiveSession:
         truth_at = getattr(self._source, "truth", None)
         for who, reading in readings:
             truth = truth_at(reading.t) if truth_at and who is None else None
-            self._events.put(
-                ReadingEvent(reading, truth.hr_bpm, truth.rr_bpm) if truth else ReadingEvent(reading, face=who)
-            )
+            event = ReadingEvent(reading, truth.hr_bpm, truth.rr_bpm) if truth else ReadingEvent(reading, face=who)
+            strap_bpm = self._strap.hr_bpm if reading.t - self._strap.t < _STRAP_LASTS_S else None
+            taken = datetime.fromtimestamp(self._began_unix_s() + reading.t, UTC).astimezone()
+            self._events.put(replace(event, strap_bpm=strap_bpm, time=taken))
         return bool(readings)
+
+    def _began_unix_s(self) -> float:
+        """When the session's clock stood at 0, going by the latest frame."""
+        return time.time() - (time.monotonic() - self._measured_s) - self._t
+
+    def _take_marks(self) -> None:
+        for unix_s, text in self._marks.take() if self._marks else ():
+            self.note(t := max(unix_s - self._began_unix_s(), 0), text)
+            self._notify(f"Note at {clock_text(t)}: {text}")
 
     def _say_new_logs(self) -> None:
         for who, log in self._subjects.logs.items():

@@ -19,8 +19,10 @@ from engine.live.views import Wanted
 from engine.model.frame import Frame, Notify, Outage
 from engine.model.pace import Pace
 from engine.model.practice import Practice
+from engine.model.strap import StrapPacket
 from engine.model.summary import Summary
 from engine.native_log import native_log_path
+from engine.pulse.classic.own_method import came_from_own_method
 from engine.session.log.header import Occasion
 from engine.settings import Faces, Settings
 from engine.simulator.scene import Scene
@@ -41,7 +43,7 @@ class Plan:
     """What to measure and how. `source` is as for `open_source`. Without a `log_folder` nothing is logged.
 
     `record` is a file for the pictures. `occasion` goes into the log. A `scene` stands in for the source. A check
-    of variability wants `beats_s` seconds of clean beats.
+    of variability wants `beats_s` seconds of clean beats. `strap` is part of the name of one to listen to, or empty.
     """
 
     source: str | None
@@ -54,6 +56,7 @@ class Plan:
     occasion: Occasion = Occasion()
     scene: Scene | None = None
     beats_s: float = 0
+    strap: str | None = None
 
 
 class Worker:
@@ -145,7 +148,7 @@ class Worker:
         except PulsettyError as error:
             self.events.put(Failed(error))
         except Exception as error:  # Nobody would see it otherwise: the thread's own report goes to a hidden stream.
-            self.events.put(Failed(_explained(error)))
+            self.events.put(Failed(error if came_from_own_method(error) else _explained(error)))
         finally:
             self.events.close()
 
@@ -173,9 +176,11 @@ class Worker:
                     plan.occasion,
                     plan.faces,
                     plan.beats_s,
+                    self.clock,
                 )
                 unless_taken_over.pop_all()
             opened.callback(session.close)
+            self._listen_to_strap(opened)
             self._play(session, record, source.info.kind == "camera")
         if not self._stopping.is_set():
             self.events.put(Ended())
@@ -187,6 +192,15 @@ class Worker:
         from engine.live.recorder import Recorder
 
         return opened.enter_context(closing(Recorder(self.plan.record, self.events))).add
+
+    def _listen_to_strap(self, opened: ExitStack) -> None:
+        if self.plan.strap is not None:
+            from engine.sources.strap import StrapListener
+
+            def take(packet: StrapPacket) -> None:
+                self._order(lambda session: session.strap(packet))
+
+            opened.enter_context(closing(StrapListener(self.plan.strap, take, self._notify)))
 
     def _play(self, session: "LiveSession", record: Callable[[Frame | Outage], None] | None, is_camera: bool) -> None:
         began_s: float | None = None

@@ -1,6 +1,6 @@
 """The few dozen numbers that are kept of a frame. Pixels end here."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from enum import IntFlag
 
@@ -48,10 +48,17 @@ COLUMNS: dict[str, int] = {
     "camera_y": 2,
     "camera_size": 2,
     "camera_roll": 2,
+    # Three mixes of the skin's patches (`PatchMixer`): summed changes in percent, in which blood counts as in green.
+    "patch_pbv": 3,
+    "patch_chroma": 3,
+    "patch_residual": 3,
+    # Share of the middle of the face that is exactly as in the frame before, in blocks.
+    "frozen": 1,
 }
 INDEX = {name: index for index, name in enumerate(COLUMNS)}
 HEAD = slice(INDEX["head_x"], INDEX["head_roll"] + 1)
 CAMERA = slice(INDEX["camera_x"], INDEX["camera_roll"] + 1)
+PATCH_MIXES = slice(INDEX["patch_pbv"], INDEX["patch_residual"] + 1)
 _SHOULDERS = ("flow_left", "flow_right", "flow_side")
 _SCALE = 10.0 ** np.array(list(COLUMNS.values()))
 
@@ -69,6 +76,7 @@ class Flag(IntFlag):
     NEW_CHEST = 64  # Breathing is measured on another body or place: nothing earlier may carry over to it.
     STEADIED = 128  # The camera's motion is in its own columns, and has been taken out of all but the head's.
     FINGERTIP = 256  # The lens is covered, and the skin's columns hold the colour of the picture.
+    PARTLY_COVERED = 512  # A fingertip leaves part of the lens open. With FINGERTIP, the rest is read.
 
 
 # With NEW_FACE, the bits from this one up number the person by their looks, from 0.
@@ -114,6 +122,11 @@ class Series:
     flags: IntArray
     values: FloatArray
 
+    @classmethod
+    def of(cls, samples: Iterable[Sample]) -> "Series":
+        """Of at least one."""
+        return cls(*map(np.array, zip(*((one.t, one.flags, one.values) for one in samples), strict=True)))
+
     def __len__(self) -> int:
         return len(self.t)
 
@@ -146,3 +159,7 @@ class Series:
         """The samples at or after a time."""
         first = int(np.searchsorted(self.t, start_s))
         return Series(self.t[first:], self.flags[first:], self.values[first:])
+
+    def before(self, end_s: float) -> "Series":
+        end = int(np.searchsorted(self.t, end_s))
+        return Series(self.t[:end], self.flags[:end], self.values[:end])

@@ -9,12 +9,15 @@ class Summary:
     """`hr_bpm` and `rr_bpm` are means over the recording. Each is None, with its range, unless it can be trusted.
 
     A share is the part of the `seconds` that the mean rests on, and a confidence the mean of its readings'. `reason`
-    and `rr_reason` are `ok`, the status that withheld that rate for longest, or `conflicting_rates`. `face` is the
+    and `rr_reason` are `ok`, the status that withheld that rate for longest, or `conflicting_rates`. Without a heart
+    rate, `cause` is what was measured to stand in its way for longest. `face` is the
     person's number, if faces were asked for by number. Of several `people` who were measured in turn, the figures
     are those of the one who was longest in view, and `site` is where most of their heart rates were read.
 
     The variability is that of all the `beats` that were used, and None unless `hrv_reason` is `ok`. `beats_left_out`
     is the share of the time between them that early and doubtful beats took. LF and HF need two minutes.
+
+    `person` is the name that a session was given. The summary of a `phase` is of the `seconds` from `onset_s` on.
     """
 
     file: str
@@ -43,6 +46,10 @@ class Summary:
     lf_ms2: float | None = None
     hf_ms2: float | None = None
     lf_hf_ratio: float | None = None
+    cause: str | None = None
+    person: str | None = None
+    phase: str | None = None
+    onset_s: float | None = None
 
     def as_dict(self) -> dict[str, Any]:
         """The fields in order, ready for JSON."""

@@ -11,7 +11,7 @@ import numpy as np
 
 from engine.breath.estimate import Breathing, breath_wave, estimate_breathing
 from engine.breath.motion import is_followed
-from engine.model.gate import BREATH_GATE
+from engine.breath.status import View, breath_status, warm_up
 from engine.model.reading import BreathStatus, Candidate, Detail, Reading, Site, Wave, Waves
 from engine.model.sample import MEMORY_S, Flag, Sample, Series
 from engine.model.variability import Interval, noise_power_ms2
@@ -19,7 +19,6 @@ from engine.monitor.history import History
 from engine.pulse.heart import Heart, candidates, present_wave, read_heart
 from engine.settings import Settings
 
-_BREATH_LEAP_BPM = 3.0
 # A breath is slow: in this time its wave moves on by less than a cell of the screen.
 _SAME_BREATH_WAVE_S = 0.45
 
@@ -35,19 +34,6 @@ class _Vitals:
 
 def _rounded(value: float | None) -> float | None:
     return None if value is None else round(float(value), 1)
-
-
-def _is_established(breathing: Breathing, before: _Vitals | None) -> bool:
-    """A rate appears only on evidence that was there a second ago too. After a change of settings there is none."""
-    if before is None:
-        return BREATH_GATE.passes(breathing.confidence, was_open=False)
-    earlier = before.breathing
-    if abs((breathing.guess_bpm or 0) - (earlier.guess_bpm or 0)) > _BREATH_LEAP_BPM:
-        return False
-    was_open = before.breath_status == "ok"
-    return BREATH_GATE.passes(breathing.confidence, was_open) and (
-        was_open or BREATH_GATE.passes(earlier.confidence, True)
-    )
 
 
 class Monitor:
@@ -104,8 +90,8 @@ class Monitor:
         vitals = self._on_display()
         heart = vitals.heart
         reading = self._reading((self._due_s or 1) - 1, vitals)
-        beats_s = heart.beats.latest_run_s()
-        return Detail(reading, heart.spectrum, heart.quality, heart.warm_up, vitals.breathing.warm_up, beats_s)
+        breath_warm_up, beats_s = warm_up(vitals.breathing, vitals.breath_status), heart.beats.latest_run_s()
+        return Detail(reading, heart.spectrum, heart.quality, heart.warm_up, breath_warm_up, beats_s, heart.findings)
 
     def waves(self) -> Waves:
         """Both waves, up to about the newest sample."""
@@ -163,40 +149,20 @@ class Monitor:
         pause = before.breathing.pause if before and before.breath_status == "no_breathing" and not is_new else None
         counts_bpm = before.breathing.counts_bpm if before else ()
         breathing = estimate_breathing(own, now_s, pulse, settings.breath, settings.breath_estimator, pause, counts_bpm)
+        place = "person" if not settings.needs_nobody else "search" if settings.chest_box is None else "box"
+        view = View(place, heart.status != "source_lost", heart.in_view, is_followed(series, now_s))
         return _Vitals(
             heart,
             breathing,
-            self._breath_status(breathing, heart, is_followed(series, now_s)),
+            breath_status(breathing, view, before and (before.breathing, before.breath_status)),
             "fingertip" if len(series) and series.flags[-1] & Flag.FINGERTIP else "face",
             # Each reading times the same beats again, a little differently.
             tuple(one for one in heart.intervals if one.t - one.ms / 2000 > self._last_beat_s),
         )
 
-    def _breath_status(self, breathing: Breathing, heart: Heart, followed: bool) -> BreathStatus:
-        settings, before, status = self._settings, self._latest, breathing.status
-        if heart.status == "source_lost":
-            return "source_lost"
-        if not (followed or heart.in_view or settings.needs_nobody):
-            return "no_face"
-        if not followed and settings.needs_nobody and status != "warming_up":
-            # The search has just lost its place, or has none. A placed box still has its colour, and a face its head.
-            if settings.chest_box is None:
-                has_lost = before is not None and before.breath_status in ("ok", "motion") and not breathing.pause
-                return "motion" if has_lost and breathing.guess_bpm is not None else "no_breathing"
-            if status != "ok" and not _is_established(breathing, before):
-                return "no_breathing"
-        if status == "warming_up" or breathing.pause:
-            return status
-        if _is_established(breathing, before):
-            return "ok"
-        if status != "ok":
-            return status
-        # The evidence is there, but is a second old at most, or the rate has leapt.
-        was_withheld = before is not None and before.breath_status not in ("ok", "no_face", "source_lost")
-        return before.breath_status if before is not None and was_withheld else "uneven_breaths"
-
     def _reading(self, t: int, vitals: _Vitals) -> Reading:
         heart, breathing, settings, intervals = vitals.heart, vitals.breathing, self._settings, vitals.new_intervals
+        low_bpm, high_bpm = heart.range_bpm or (None, None)
         return Reading(
             t=t,
             status=heart.status,
@@ -206,7 +172,7 @@ class Monitor:
             rr_bpm=_rounded(breathing.guess_bpm) if vitals.breath_status == "ok" else None,
             rr_guess_bpm=_rounded(breathing.guess_bpm),
             rr_confidence=round(float(breathing.confidence), 2),
-            method=settings.method,
+            method=settings.method_name,
             roi=settings.roi,
             rr_status=vitals.breath_status,
             breath=settings.breath,
@@ -218,4 +184,7 @@ class Monitor:
             beats_s=tuple(round(one.t, 3) for one in intervals),
             ibi_ms=tuple(round(one.ms, 1) for one in intervals),
             beat_noise_ms=_rounded(math.sqrt(noise_power_ms2(intervals))) if intervals else None,
+            hr_low_bpm=low_bpm,
+            hr_high_bpm=high_bpm,
+            cause=heart.cause,
         )

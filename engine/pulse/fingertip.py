@@ -8,7 +8,7 @@ beat and comes back slowly, where a lamp's flicker and a tremor go both ways ali
 import numpy as np
 
 from engine.dsp import middle, moving_mean, smoothed
-from engine.model.arrays import FloatArray
+from engine.model.arrays import BoolArray, FloatArray
 
 # No skin in white or warm light has so little green beside its red.
 _GREEN_THROUGH_A_FINGER = 0.27
@@ -23,8 +23,9 @@ _STEP, _STEEPEST_SHARE = 2.5, 0.96
 _QUANTISATION_LEVELS = 0.004
 
 
-def is_red_lit(colour: FloatArray) -> bool:
-    return bool(max(colour[1], colour[2] / 2) < _GREEN_THROUGH_A_FINGER * colour[0])
+def is_red_lit(colour: FloatArray) -> BoolArray:
+    """Red, green and blue run along the first axis."""
+    return np.asarray(np.maximum(colour[1], colour[2] / 2) < _GREEN_THROUGH_A_FINGER * colour[0])
 
 
 def slope_skewness(levels: FloatArray, per_s: float) -> float:

@@ -2,17 +2,21 @@
 
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
 from engine.model.gate import HEART_GATE
-from engine.model.reading import Candidate, Quality, Spectrum, Status, Wave
+from engine.model.reading import Candidate, Cause, Finding, Quality, Spectrum, Status, Wave
 from engine.model.sample import Flag, Series
 from engine.model.variability import Interval, Variability, variability_of
 from engine.pulse.auto.confidence import FIRST_READING_S, ConfidenceModel
+from engine.pulse.auto.evidence import Earlier
 from engine.pulse.auto.posterior import COUNTED_S, BeatPosterior
 from engine.pulse.auto.signals import skin_of
 from engine.pulse.beats import Beats, crests_s, timed_beats
 from engine.pulse.classic.methods import METHODS
 from engine.pulse.classic.regions import ROIS
 from engine.pulse.classic.smoothers import RATES_REMEMBERED, SMOOTHERS
+from engine.pulse.diagnosis import diagnose, status_for, without_skin
 from engine.pulse.pipeline import (
     SHORTEST_S,
     estimate_rate_bpm,
@@ -20,7 +24,7 @@ from engine.pulse.pipeline import (
     pulse_signals,
     pulse_wave,
 )
-from engine.pulse.quality import conditions, obstacle, scored
+from engine.pulse.quality import conditions, scored
 from engine.pulse.spectra import snr_db
 from engine.pulse.stages import Stages
 from engine.pulse.traces import LONGEST_GAP_S, Traces, present_stretch, traces_of
@@ -32,15 +36,16 @@ _WAVE_S = 15.0
 _SAME_WAVE_S = 0.09
 # Skin that has been missing for longer shows no rate, although its past is kept a little longer still.
 _BLINK_S = 0.25
-# A rate that is further than this from the one shown a second ago has to earn its place afresh.
-_LEAP_BPM = 6.0
+# What came before the counted seconds is inferred this often. It reaches back no further than a replay's MEMORY_S.
+_EARLIER_EVERY_S = 15
 
 
 @dataclass(frozen=True, eq=False)
 class Heart:
-    """`rates_bpm` holds the last few rates before smoothing. The next second gets them, `status` and `has_pulse`.
+    """`rates_bpm` holds the last few rates before smoothing. The next second gets them, and what was shown.
 
-    `intervals` are the normal ones in the window of a trusted rate.
+    `range_bpm` is None unless it can be trusted. `intervals` are the normal ones in the window of a trusted rate.
+    `earlier` is kept only to spare the next second some work.
     """
 
     status: Status
@@ -57,7 +62,13 @@ class Heart:
     in_view: bool = True
     beats: Beats = field(default_factory=Beats)
     intervals: tuple[Interval, ...] = ()
-    has_pulse: bool = False
+    range_bpm: tuple[float, float] | None = None
+    earlier: Earlier | None = None
+    findings: tuple[Finding, ...] = ()
+
+    @property
+    def cause(self) -> Cause | None:
+        return None if self.status == "ok" else self.findings[0].cause if self.findings else "unknown"
 
 
 def _in_view(series: Series, now_s: float, roi: str) -> tuple[Series, Traces | None]:
@@ -65,14 +76,34 @@ def _in_view(series: Series, now_s: float, roi: str) -> tuple[Series, Traces | N
     return stretch, traces_of(stretch, regions) if len(stretch) > 1 else None
 
 
-def _confidence(rate_bpm: float, model: ConfidenceModel, stages: Stages) -> float:
+def _earlier(series: Series, now_s: float, traces: Traces, roi: str, known: Earlier | None) -> Earlier | None:
+    """None unless the skin has been in view for all the counted seconds."""
+    if traces.duration_s < COUNTED_S - 1:
+        return None
+    end_s = (now_s // _EARLIER_EVERY_S - 1) * _EARLIER_EVERY_S
+    if known is not None and known.end_s == end_s:
+        return known
+    _, then = _in_view(series.before(end_s), end_s, roi)
+    return Earlier.of(skin_of(then), end_s) if then is not None and then.duration_s >= FIRST_READING_S else None
+
+
+def _can_be_judged(rate_bpm: float, model: ConfidenceModel, stages: Stages) -> bool:
     traces = model.skin.traces
     if traces.duration_s < FIRST_READING_S or traces.may_be_an_alias(rate_bpm):
-        return 0.0
+        return False
     # A pipeline gives the edge of its band for a heart that lies beyond it.
-    if not stages.band_bpm[0] <= model.posterior.mean_rate_bpm(stages.window_s) <= stages.band_bpm[1]:
-        return 0.0
-    return model.confidence(rate_bpm, stages.window_s)
+    return stages.band_bpm[0] <= model.posterior.mean_rate_bpm(stages.window_s) <= stages.band_bpm[1]
+
+
+def _confidence(rate_bpm: float, model: ConfidenceModel, stages: Stages) -> float:
+    return model.confidence(rate_bpm, stages.window_s) if _can_be_judged(rate_bpm, model, stages) else 0.0
+
+
+def _range_bpm(rate_bpm: float, model: ConfidenceModel, stages: Stages, was_open: bool) -> tuple[float, float] | None:
+    if not _can_be_judged(rate_bpm, model, stages):
+        return None
+    found = model.range_around(rate_bpm, stages.window_s)
+    return (found.low_bpm, found.high_bpm) if HEART_GATE.passes(found.confidence, was_open) else None
 
 
 def read_heart(series: Series, now_s: float, stages: Stages, before: Heart) -> Heart:
@@ -81,27 +112,29 @@ def read_heart(series: Series, now_s: float, stages: Stages, before: Heart) -> H
         return Heart("source_lost")
     stretch, traces = _in_view(series, now_s, stages.roi)
     if not len(series.since(now_s - LONGEST_GAP_S)):
-        return Heart("low_frame_rate")
+        return Heart("low_frame_rate", findings=(Finding("low_frame_rate", len(series.since(now_s - 4)) / 4, 1),))
     if not len(stretch) or series.t[-1] - stretch.t[-1] > _BLINK_S:
-        return Heart("too_dark" if series.flags[-1] & Flag.DARK else "no_face", in_view=False)
+        findings = without_skin(Flag(series.flags[-1]))
+        return Heart(status_for(findings) or "no_face", in_view=False, findings=findings)
     if traces is None:
         return Heart("warming_up")
     quality = conditions(traces, stretch)
-    warm_up = min(traces.duration_s / FIRST_READING_S, 1.0)
+    warm_up = float(np.interp(traces.duration_s, (0, FIRST_READING_S, _WARM_S), (0, 0.85, 1)))
     if traces.duration_s < SHORTEST_S:
         return Heart("warming_up", warm_up=warm_up, quality=quality)
     if traces.duration_s < SHORTEST_S + 1:
         before = Heart("warming_up")
 
-    model = ConfidenceModel(skin_of(traces), before.has_pulse)
+    model = ConfidenceModel(skin_of(traces), _earlier(series, now_s, traces, stages.roi, before.earlier))
     filtered, region_weights = filtered_signals(traces, stages, model)
     rates_bpm = (*before.rates_bpm, estimate_rate_bpm(filtered, stages))[-RATES_REMEMBERED:]
     guess_bpm = SMOOTHERS[stages.smoother](rates_bpm, model.confidence(rates_bpm[-1], stages.window_s))
     confidence = _confidence(guess_bpm, model, stages)
     status: Status = "ok"
-    goes_on = before.status == "ok" and abs(guess_bpm - (before.guess_bpm or 0)) <= _LEAP_BPM
-    if not HEART_GATE.passes(confidence, was_open=goes_on):
-        status = obstacle(quality, traces, stretch) or ("uneven_beats" if model.sees_uneven_beats else "weak_signal")
+    findings: tuple[Finding, ...] = ()
+    if not HEART_GATE.passes(confidence, was_open=before.status == "ok"):
+        findings = diagnose(traces, stretch)
+        status = status_for(findings) or ("uneven_beats" if model.sees_uneven_beats else "weak_signal")
         if traces.duration_s < (_WARM_S if status in ("weak_signal", "uneven_beats") else FIRST_READING_S):
             status = "warming_up"
     posterior = filtered.posterior
@@ -124,7 +157,9 @@ def read_heart(series: Series, now_s: float, stages: Stages, before: Heart) -> H
         scored(quality, traces, region_weights, seen, rates_bpm),
         posterior,
         beats=beats,
-        has_pulse=model.has_pulse,
+        range_bpm=_range_bpm(guess_bpm, model, stages, was_open=before.range_bpm is not None),
+        earlier=model.earlier,
+        findings=findings,
         # Only the next interval tells whether the last one ends on an early beat.
         intervals=tuple(one for one in intervals if now_s - stages.window_s < one.t < beats.times_s[-1]),
     )

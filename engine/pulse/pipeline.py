@@ -11,9 +11,10 @@ from engine.pulse.auto.signals import BAND_BPM, PROJECTIONS, PulseSignals, skin_
 from engine.pulse.classic.estimators import ESTIMATORS, FilteredSignals
 from engine.pulse.classic.filters import FILTERS
 from engine.pulse.classic.methods import METHODS
+from engine.pulse.classic.own_method import own_signals
 from engine.pulse.classic.regions import WEIGHTINGS, by_signal
 from engine.pulse.stages import Stages
-from engine.pulse.traces import Traces
+from engine.pulse.traces import RATE_HZ, Traces
 
 SHORTEST_S = 2.0
 
@@ -26,10 +27,13 @@ def _is_auto(stages: Stages) -> bool:
 def _classic_signals(traces: Traces, stages: Stages) -> tuple[FloatArray, FloatArray]:
     """(signals, time), and their weights as (projections, regions), which sum to 1."""
     chosen = FILTERS[stages.filter]
-    # Every other method compares colours, and finds nothing in a grey picture.
-    method = METHODS["green" if traces.grey else stages.method]
-    projected = method(chosen.colours(traces, stages.band_bpm)).reshape(-1, len(traces.regions), len(traces.t))
-    signals = chosen.signals(projected, stages.band_bpm)
+    colours = chosen.colours(traces, stages.band_bpm)
+    if isinstance(stages.method, str):
+        # Every other method compares colours, and finds nothing in a grey picture.
+        projected = METHODS["green" if traces.grey else stages.method](colours, RATE_HZ)
+    else:
+        projected = own_signals(stages.method, colours)
+    signals = chosen.signals(projected.reshape(-1, len(traces.regions), len(traces.t)), stages.band_bpm)
     weights = WEIGHTINGS[stages.weighting](traces, signals)
     return signals.reshape(weights.size, -1), weights / weights.sum()
 

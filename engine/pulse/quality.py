@@ -1,27 +1,19 @@
-"""The conditions of a measurement, and which of them to blame when it fails."""
+"""The conditions of a measurement, and the classic scores of its signal."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from engine.dsp import moving_mean
 from engine.model.arrays import FloatArray
-from engine.model.reading import Quality, Status
+from engine.model.reading import Quality
 from engine.model.sample import Series
 from engine.pulse.classic.estimators import FilteredSignals
+from engine.pulse.diagnosis import speed
 from engine.pulse.spectra import snr_db
 from engine.pulse.traces import RATE_HZ, Traces
 
 _RECENT_S = 3.0
-_DARK_LEVEL = 45.0
-_BRIGHT_LEVEL = 248.0
-# A fingertip needs less light than a face. One that shifts changes its level by this share, beside the pulse.
-_DARK_FINGERTIP, _RESTLESS_FINGERTIP = 25.0, 0.04
-_CLIPPED_SHARE = 0.3
-_RESTLESS_WIDTHS_PER_S = 0.15
-_RESTLESS_FRAME_CHANGE = 8.0
-_SLOW_FRAMES_PER_S = 12.0
 _GRADES = ((0.8, "Excellent"), (0.6, "Good"), (0.4, "Fair"), (0.0, "Poor"))
 
 
@@ -33,40 +25,13 @@ def _mean(values: FloatArray) -> float | None:
 def conditions(traces: Traces, stretch: Series) -> Quality:
     """What can be said of the last seconds without looking for a pulse."""
     count = int(_RECENT_S * RATE_HZ)
-    # Over a tenth of a second, so that the tracker's own tremor does not count.
-    moves = np.diff(traces.head[:, -count::3]) * RATE_HZ / 3
     return Quality(
         frames_per_s=traces.frames_per_s,
         light=float(traces.colours[0, :3, -count // 3 :].mean(axis=-1).max()),
-        motion=_mean(np.linalg.norm(moves, axis=0)) if len(moves) else None,
+        motion=speed(traces.head[:, -count:]) if len(traces.head) else None,
         frame_change=_mean(stretch.since(stretch.t[-1] - _RECENT_S)["frame_change"]),
         grey=traces.grey and not traces.fingertip,
     )
-
-
-def obstacle(quality: Quality, traces: Traces, stretch: Series) -> Status | None:
-    """The likeliest reason for a pulse not being found. Never a reason to withhold one that was."""
-    if traces.fingertip:
-        return _fingertip_obstacle(traces, np.array([stretch[f"skin_{channel}"][-1] for channel in "rgb"]))
-    # Dark skin in good light has a lit background beside it.
-    if max(quality.light or 0, traces.background[:, -1].max(initial=0)) < _DARK_LEVEL:
-        return "too_dark"
-    if stretch["clipped"][-1] > _CLIPPED_SHARE or traces.colours[0, 1, -1] > _BRIGHT_LEVEL:
-        return "overexposed"
-    if (quality.motion or 0) > _RESTLESS_WIDTHS_PER_S or (quality.frame_change or 0) > _RESTLESS_FRAME_CHANGE:
-        return "motion"
-    return "low_frame_rate" if traces.frames_per_s < _SLOW_FRAMES_PER_S else None
-
-
-def _fingertip_obstacle(traces: Traces, colour: FloatArray) -> Status | None:
-    if colour.max() < _DARK_FINGERTIP:
-        return "too_dark"
-    if colour.max() > _BRIGHT_LEVEL and not ((colour > _DARK_FINGERTIP) & (colour < _BRIGHT_LEVEL)).any():
-        return "overexposed"
-    levels = moving_mean(traces.last(2 * _RECENT_S).colours[0, 1], 1.5 * RATE_HZ)
-    if np.ptp(levels) > _RESTLESS_FINGERTIP * levels.mean():
-        return "motion"
-    return "low_frame_rate" if traces.frames_per_s < _SLOW_FRAMES_PER_S else None
 
 
 def _share(value: float, worst: float, best: float) -> float:

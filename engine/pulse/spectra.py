@@ -27,12 +27,12 @@ def peak_rate_bpm(power: FloatArray, rates_bpm: FloatArray) -> float:
     return float(np.interp(peak_position(power, int(np.argmax(power))), np.arange(len(power)), rates_bpm))
 
 
-def peakedness(signals: FloatArray) -> FloatArray:
+def peakedness(signals: FloatArray, rate_hz: float = RATE_HZ) -> FloatArray:
     """How unevenly power is spread over the rates of a heart, in stretches of 4 s: near 1 for noise, 6 for a tone."""
-    length = min(int(4 * RATE_HZ), signals.shape[-1])
+    length = min(int(4 * rate_hz), signals.shape[-1])
     count = signals.shape[-1] // length
     stretches = signals[..., -count * length :].reshape(*signals.shape[:-1], count, length)
-    rates_bpm = np.fft.rfftfreq(length, 1 / RATE_HZ) * 60
+    rates_bpm = np.fft.rfftfreq(length, 1 / rate_hz) * 60
     power = np.abs(np.fft.rfft(stretches * np.hanning(length))[..., (rates_bpm >= 40) & (rates_bpm <= 240)]) ** 2
     spread: FloatArray = (power.var(axis=-1) / (power.mean(axis=-1) ** 2 + 1e-60)).mean(axis=-1)
     return spread + 1e-6

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 from engine.pulse.auto.signals import BAND_BPM
+from engine.pulse.classic.own_method import OwnMethod
 from engine.pulse.spectra import Band
 
 # The default of earlier releases, which their logs hold.
@@ -13,7 +14,7 @@ FORMER_BAND_BPM: Band = (40.0, 220.0)
 class Stages:
     """Each name is a row of its stage's table in `classic`. The defaults are the `auto` pipeline."""
 
-    method: str = "auto"
+    method: str | OwnMethod = "auto"
     roi: str = "combined"
     estimator: str = "track"
     window_s: int = 10

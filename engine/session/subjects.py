@@ -1,11 +1,13 @@
-"""A monitor, a log and a summary for each person who is measured."""
+"""Frames in; readings, a log and a summary out, for each person. Every way of measuring goes through this."""
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import AbstractContextManager, ExitStack, suppress
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, TypeAlias
 
 from engine.errors import SessionError
+from engine.model.frame import Frame, Notify, Outage
 from engine.model.reading import Reading
 from engine.model.sample import Sample
 from engine.model.summary import Summary
@@ -13,11 +15,13 @@ from engine.model.wall_clock import ClockTime
 from engine.monitor.monitor import Monitor
 from engine.session.log.records import Event, SettingsChange
 from engine.session.store.labels import write_label
-from engine.settings import Settings
+from engine.settings import Faces, Settings
 from engine.summary.overview import Overview
 
 if TYPE_CHECKING:
     from engine.session.log.writer import SessionWriter
+    from engine.vision.multi_face import MultiFaceSampler
+    from engine.vision.sampler import Sampler
 
 # A person's number, or None where faces do not go by number.
 Who: TypeAlias = int | None
@@ -34,20 +38,40 @@ class _Subject:
 class Subjects:
     """A person begins with their first sample, and is finished when a frame has none for them. `logs` keeps all.
 
-    With `summarizes` or a log, each has a summary once they are finished: in `summaries`, and at the log's end.
+    With `summarizes` or a log, each has a summary once they are finished: in `summaries`, and at the log's end. With
+    `faces` they go by number. `see` and `push` are the two stages, and each belongs to one thread.
     """
 
     def __init__(
         self,
         settings: Settings,
-        open_log: "Callable[[], AbstractContextManager[SessionWriter]] | None",
+        open_log: "Callable[[], AbstractContextManager[SessionWriter]] | None" = None,
         summarizes: bool = False,
+        faces: Faces = None,
+        notify: Notify = lambda _: None,
     ) -> None:
+        self._faces, self._notify, self._vision = faces, notify, ExitStack()
         self._settings, self._open_log, self._summarizes = settings, open_log, summarizes or open_log is not None
         self.summaries: dict[Who, Summary] = {}
         self._subjects: dict[Who, _Subject] = {}
         self.logs: dict[Who, SessionWriter] = {}
         self._clock_times: list[ClockTime] = []
+
+    @cached_property
+    def sampler(self) -> "Sampler | MultiFaceSampler":
+        """Made on first use: vision takes a second to load, and a trace needs none."""
+        from engine.vision.multi_face import MultiFaceSampler
+        from engine.vision.sampler import Sampler
+
+        settings, notify, faces = self._settings, self._notify, self._faces
+        sampler = Sampler(settings, notify) if faces is None else MultiFaceSampler(settings, notify, faces)
+        self._vision.callback(sampler.close)
+        return sampler
+
+    def see(self, item: Frame | Outage | Sample) -> Mapping[Who, Sample] | None:
+        """Each person's sample, or None for a frame that is skipped."""
+        seen = item if isinstance(item, Sample) else self.sampler.measure(item)
+        return {None if self._faces is None else 1: seen} if isinstance(seen, Sample) else seen
 
     def push(self, samples: Mapping[Who, Sample]) -> Iterator[tuple[Who, Sample | Reading]]:
         """Each person's records, in the order of their log."""
@@ -71,7 +95,7 @@ class Subjects:
             if subject.log is not None:
                 subject.log.add(event)
             if subject.overview is not None and isinstance(event, SettingsChange):
-                subject.overview.configure(event.settings)
+                subject.overview.add(event.settings)
 
     def finish(self) -> Iterator[tuple[Who, Sample | Reading]]:
         """The recording is over."""
@@ -79,7 +103,7 @@ class Subjects:
             yield from self._logged(who, [*subject.monitor.finish()])
 
     def close(self) -> None:
-        with ExitStack() as every:
+        with self._vision, ExitStack() as every:
             while self._subjects:
                 every.push(self._subjects.popitem()[1].opened)
 

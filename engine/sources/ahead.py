@@ -2,19 +2,21 @@
 
 from collections.abc import Generator, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
 
 from engine.errors import SourceError
-from engine.model.frame import Frame, Outage
+from engine.model.frame import Frame
 
 # Each frame that waits costs memory. Up to the last size, a second thread costs more time than it saves.
 _RUN_PX, _LONGEST_RUN, _SMALL_PX = 2_500_000, 8, 500_000
 
-_Item = Frame | Outage
+_Item = TypeVar("_Item")
 
 
-def _pixels_in(item: _Item) -> int:
-    planes = item.planes() if isinstance(item, Frame) else None
-    return _RUN_PX if planes is None else planes.y.size
+def _pixels_in(item: object) -> int:
+    if not isinstance(item, Frame):
+        return 1
+    return _RUN_PX if (planes := item.planes()) is None else planes.y.size
 
 
 def _runs(items: Iterator[_Item]) -> Iterator[tuple[list[_Item], int]]:

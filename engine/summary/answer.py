@@ -16,10 +16,10 @@ from statistics import fmean
 from engine.model.gate import HEART_GATE
 from engine.model.summary import Summary
 from engine.summary.seconds import Second
-from engine.summary.statistics import BREATHING, HEART, RateKind, Spread, main_reason
+from engine.summary.statistics import BREATHING, HEART, RateKind, Spread, main_cause, main_reason
 from engine.summary.variability import variability_fields
 
-CONFLICTING_RATES = "conflicting_rates"
+CONFLICTING_RATES, SHORT_PHASE = "conflicting_rates", "short_phase"
 AGREEING_S = 3
 AGREEMENT_BPM = {HEART: 6.0, BREATHING: 2.0}
 _BREATH_WINDOW_S = 30
@@ -49,30 +49,58 @@ def summary_of(
     offline_bpm: Mapping[int, float] | None = None,
     breath_is_of_a_place: bool = False,
     knows_people: bool = True,
+    since_s: float = -math.inf,
 ) -> Summary:
-    """`offline_bpm` holds heart rates by time, for seconds that no reading speaks for. `file` is left empty."""
+    """`offline_bpm` holds heart rates by time, for seconds that no reading speaks for. `file` is left empty.
+
+    For a part of a recording, a rate whose window begins before `since_s` does not count.
+    """
     in_view_s = Counter(one.person for one in seconds if one.status not in NOBODY)
     main = max(in_view_s, key=in_view_s.__getitem__, default=0)
     own = [one for one in seconds if one.person == main]
     length_s = seconds[-1].t - seconds[0].t + 1 if seconds else 0
-    heart = _answer(own, HEART, offline_bpm or {}, length_s, _WIDEST_LEAP if knows_people else _WIDEST_OF_ANYBODY)
-    breath = _answer(seconds if breath_is_of_a_place else own, BREATHING, {}, length_s, math.inf)
+    widest_leap = _WIDEST_LEAP if knows_people else _WIDEST_OF_ANYBODY
+    heart = _answer(own, HEART, offline_bpm or {}, length_s, widest_leap, since_s)
+    breath = _answer(seconds if breath_is_of_a_place else own, BREATHING, {}, length_s, math.inf, since_s)
     sites = Counter(one.site for one in own if one.hr_bpm is not None) or Counter(one.site for one in own[-1:])
     hr, rr = heart.spread, breath.spread
     people = sum(person == main or count >= _PERSON_FROM_S for person, count in in_view_s.items())
     rates = Summary(
-        *("", hr.mean, rr.mean, hr.low, hr.high, rr.low, rr.high, hr.share, rr.share),
-        *(None, None, length_s, heart.reason, breath.reason, None),
-        *(heart.confidence, breath.confidence, people),
-        max(sites, key=sites.__getitem__, default="face"),
+        file="",
+        hr_bpm=hr.mean,
+        rr_bpm=rr.mean,
+        hr_min_bpm=hr.low,
+        hr_max_bpm=hr.high,
+        rr_min_bpm=rr.low,
+        rr_max_bpm=rr.high,
+        hr_share=hr.share,
+        rr_share=rr.share,
+        rmssd_ms=None,
+        sdnn_ms=None,
+        seconds=length_s,
+        reason=heart.reason,
+        rr_reason=breath.reason,
+        hr_confidence=heart.confidence,
+        rr_confidence=breath.confidence,
+        people=people,
+        site=max(sites, key=sites.__getitem__, default="face"),
     )
-    return rates if hr.mean is None else replace(rates, **variability_fields(own))
+    if hr.mean is None:
+        return replace(rates, cause=main_cause(own, heart.reason))
+    return replace(rates, **variability_fields(own))
 
 
 def _answer(
-    seconds: Sequence[Second], kind: RateKind, offline_bpm: Mapping[int, float], length_s: int, widest_leap: float
+    seconds: Sequence[Second],
+    kind: RateKind,
+    offline_bpm: Mapping[int, float],
+    length_s: int,
+    widest_leap: float,
+    since_s: float,
 ) -> _Answer:
     shown = _agreeing({one.t: rate for one in seconds if (rate := kind.of(one)) is not None}, kind)
+    inside = {one.t for one in seconds if one.t - _window_s(one, kind) >= since_s}
+    shown = {t: rate for t, rate in shown.items() if t in inside}
     later = _agreeing({one.t: offline_bpm[one.t] for one in seconds if one.t in offline_bpm}, kind)
     if shown or later:
         if (band := _main_band([*(later | shown).values()], widest_leap)) is None:
@@ -81,11 +109,15 @@ def _answer(
     rates = list((later | _by_second(seconds, shown, kind)).values())
     in_view_s = sum(kind.status(one) not in NOBODY for one in seconds)
     if not rates or len(rates) < min(_LEAST_SHARE * in_view_s, _ENOUGH_S):
-        return _Answer(main_reason(seconds, kind) or "warming_up")
+        return _Answer(SHORT_PHASE if seconds and not inside else main_reason(seconds, kind) or "warming_up")
     mean, low, high = (round(value, 1) for value in (fmean(rates), min(rates), max(rates)))
     # An offline rate needs the same confidence as a reading.
     confidence = fmean([kind.confidence(one) for one in seconds if one.t in shown] or [HEART_GATE.opens_at])
     return _Answer("ok", Spread(mean, low, high, round(len(rates) / length_s, 2)), round(confidence, 2))
+
+
+def _window_s(second: Second, kind: RateKind) -> int:
+    return second.window_s if kind is HEART else _BREATH_WINDOW_S
 
 
 def _agreeing(rates: Mapping[int, float], kind: RateKind) -> dict[int, float]:
@@ -117,7 +149,7 @@ def _by_second(seconds: Sequence[Second], shown: Mapping[int, float], kind: Rate
         if one.t > before.t + 1 or (status == "warming_up" and kind.status(before) != "warming_up"):
             first = place
         if one.t in shown:
-            start = max(first, place + 1 - (one.window_s if kind is HEART else _BREATH_WINDOW_S))
+            start = max(first, place + 1 - _window_s(one, kind))
             for at, sign in ((start, 1), (place + 1, -1)):
                 sums[at] += sign * shown[one.t]
                 counts[at] += sign

@@ -9,7 +9,7 @@ import numpy as np
 from engine.model.reading import Reading
 from engine.model.sample import MEMORY_S, Flag, Sample, Series
 from engine.model.summary import Summary
-from engine.pulse.auto.offline import offline_rates
+from engine.pulse.auto.offline import REACH_S, offline_rates
 from engine.pulse.classic.regions import ROIS
 from engine.pulse.traces import present_stretch, traces_of
 from engine.settings import Settings
@@ -20,6 +20,8 @@ _SHORTEST_STRETCH_S = 8.0
 _HELD_S = 1.5 * MEMORY_S
 # Offline rates are for somebody who had a breathing or a heart rate for so many seconds.
 _ALIVE_S = 5
+# Readings fall on whole seconds, and the start of a part need not.
+_SLACK_S = 0.5
 
 
 class Overview:
@@ -33,12 +35,12 @@ class Overview:
         self._recent: deque[Second] = deque(maxlen=2 * round(_HELD_S))
         self._offline_bpm: dict[int, float] = {}  # By the end of each second.
 
-    def configure(self, settings: Settings) -> None:
-        if settings.stages != self._settings.stages:
-            self._look_back_to_the_end()
-        self._settings, self._is_auto = settings, settings.stages.is_auto
-
-    def add(self, record: Sample | Reading) -> None:
+    def add(self, record: Sample | Reading | Settings) -> None:
+        if isinstance(record, Settings):
+            if record.stages != self._settings.stages:
+                self._look_back_to_the_end()
+            self._settings, self._is_auto = record, record.stages.is_auto
+            return
         if isinstance(record, Reading):
             self._recent.append(Second.of(record, self._person, self._settings.window_s))
             self.seconds.append(self._recent[-1])
@@ -51,10 +53,12 @@ class Overview:
             if record.t - self._samples[0].t >= _HELD_S:
                 self._look_back(self._samples[0].t + MEMORY_S)
 
-    def summary(self) -> Summary:
-        """Call after the last record."""
+    def summary(self, start_s: float = -math.inf, end_s: float = math.inf) -> Summary:
+        """Call after the last record. Of a part, nothing counts that rests on the time outside it."""
         self._look_back_to_the_end()
-        return summary_of(list(self.seconds), self._offline_bpm, self._settings.needs_nobody)
+        seconds = [one.with_beats_since(start_s) for one in self.seconds if start_s < one.t <= end_s]
+        offline_bpm = {t: rate for t, rate in self._offline_bpm.items() if start_s + REACH_S <= t <= end_s - REACH_S}
+        return summary_of(seconds, offline_bpm, self._settings.needs_nobody, since_s=start_s - _SLACK_S)
 
     def _look_back_to_the_end(self) -> None:
         while self._samples:
@@ -64,7 +68,7 @@ class Overview:
     def _look_back(self, until_s: float) -> None:
         taken = [sample for sample in self._samples if sample.t < until_s]
         del self._samples[: len(taken)]
-        series = Series(*map(np.array, zip(*((one.t, one.flags, one.values) for one in taken), strict=True)))
+        series = Series.of(taken)
         for stretch, regions in _stretches(series, ROIS[self._settings.roi]):
             own = [one for one in self._recent if stretch.t[0] + 0.5 < one.t <= stretch.t[-1] + 0.5]
             ends_s = [one.t for one in own]

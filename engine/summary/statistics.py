@@ -68,8 +68,16 @@ class Gap:
     cause: str
 
 
-def gaps(readings: Sequence[_Moment], kind: RateKind) -> list[Gap]:
-    """In order of time, one for each run of the same cause. A reading stands for the second that follows it."""
+def explains(cause: str | None, status: str) -> bool:
+    """Whether a reading's cause says more than its status."""
+    return cause not in (None, "unknown") and status != "warming_up"
+
+
+def gaps(readings: Sequence[_Moment], kind: RateKind, in_detail: bool = False) -> list[Gap]:
+    """In order of time, one for each run of the same cause. A reading stands for the second that follows it.
+
+    `in_detail`, the heart's measured cause takes the place of its status.
+    """
     found: list[Gap] = []
 
     def extend(start_s: int, length_s: int, cause: str) -> None:
@@ -78,13 +86,15 @@ def gaps(readings: Sequence[_Moment], kind: RateKind) -> list[Gap]:
         else:
             found.append(Gap(start_s, length_s, cause))
 
-    extend(0, 1, "warming_up")
+    if not readings or readings[0].t > 0:
+        extend(0, 1, "warming_up")
     due = 1
     for reading in readings:
         if reading.t > due:
             extend(due, reading.t - due, NOT_RECORDED)
         if kind.of(reading) is None:
-            extend(reading.t, 1, kind.status(reading))
+            measured = in_detail and kind is HEART and explains(reading.cause, reading.status) and reading.cause
+            extend(reading.t, 1, measured or kind.status(reading))
         due = reading.t + 1
     return found
 
@@ -92,7 +102,7 @@ def gaps(readings: Sequence[_Moment], kind: RateKind) -> list[Gap]:
 def seconds_by_cause(readings: Sequence[_Moment], kind: RateKind) -> list[tuple[str, int]]:
     """Why a rate was withheld, in words, and for how long; the longest first."""
     seconds: Counter[str] = Counter()
-    for gap in gaps(readings, kind):
+    for gap in gaps(readings, kind, in_detail=True):
         seconds[in_words(gap.cause)] += gap.length_s
     return seconds.most_common()
 
@@ -101,3 +111,9 @@ def main_reason(readings: Sequence[_Moment], kind: RateKind) -> str | None:
     """The status that withheld a rate for longest; warming up only if no other did. None if nothing was withheld."""
     seconds = Counter(kind.status(reading) for reading in readings if kind.of(reading) is None)
     return max(seconds, key=lambda status: (status != "warming_up", seconds[status]), default=None)
+
+
+def main_cause(readings: Sequence[_Moment], status: str) -> str | None:
+    """The commonest of the heart's seconds with this status. Older logs have none."""
+    causes = Counter(reading.cause for reading in readings if reading.status == status)
+    return max(causes, key=causes.__getitem__, default="unknown")

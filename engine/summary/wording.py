@@ -15,7 +15,7 @@ MEANINGS = {
 _REASONS = {
     TOO_FEW_BEATS: "Too few beats could be timed: hold still, and measure for longer.",
     BEATS_LEFT_OUT: "Too many beats were early or doubtful: rest, and measure again.",
-    NOISY_BEATS: "The beats are too noisy or uneven to time: rest the finger lightly, with more light behind it.",
+    NOISY_BEATS: "The beats are too noisy or uneven to time: rest the finger lightly.",
 }
 TRY_A_FINGERTIP = "The pulse in the face is too noisy to time: cover the lens with a fingertip."
 

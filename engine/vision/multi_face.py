@@ -1,8 +1,6 @@
 """Several faces at once: each has a sampler of its own, and a number that stays with its person."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from itertools import count, product
 from typing import Literal
@@ -10,7 +8,7 @@ from typing import Literal
 from engine.model.arrays import FloatArray, Image
 from engine.model.frame import Frame, Notify, Outage
 from engine.model.sample import Flag, Sample
-from engine.settings import Faces, Settings
+from engine.settings import Settings
 from engine.vision.detect.detection import Detection
 from engine.vision.detect.detectors import SAME_FACE_WIDTHS
 from engine.vision.face.appearance import SAME_APPEARANCE, appearance_distance, appearance_of
@@ -41,26 +39,6 @@ class _Person:
     frames_seen: int = 1
 
 
-# Turns a frame into samples by face number, or skips it.
-Vision = Callable[[Frame | Outage], Mapping[int | None, Sample] | None]
-
-
-def one_face(sampler: Sampler) -> Vision:
-    """Its samples go under None, as the face has no number."""
-    return lambda item: None if (sample := sampler.measure(item)) is None else {None: sample}
-
-
-@contextmanager
-def vision_for(settings: Settings, notify: Notify, faces: Faces) -> Iterator[Vision]:
-    """Without `faces` there is one."""
-    if faces is None:
-        with closing(Sampler(settings, notify)) as sampler:
-            yield one_face(sampler)
-    else:
-        with closing(MultiFaceSampler(settings, notify, faces)) as samplers:
-            yield samplers.measure
-
-
 class MultiFaceSampler:
     """Measures every face, or only the one that is `wanted` from the left. Use it from one thread.
 
@@ -85,7 +63,7 @@ class MultiFaceSampler:
         """A sample for everybody who has been seen lately, in view or not. None for a frame that is skipped."""
         searched = None
         if isinstance(item, Frame):
-            if self._decimator.skips(item.t):
+            if self._decimator.skips(item.t) or self._decimator.is_unlit(item):
                 return None
             lost = any(one.sampler.face is None and item.t - one.seen_s < _JUST_LOST_S for one in self._people.values())
             if item.t - self._detection_s >= (_DETECT_SOON_S if lost else _DETECT_EVERY_S):

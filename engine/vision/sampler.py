@@ -8,7 +8,7 @@ import numpy as np
 from engine.model.arrays import FloatArray, Image
 from engine.model.frame import Frame, Notify, Outage
 from engine.model.overlay import Box, Overlay
-from engine.model.sample import CAMERA, COLUMNS, HEAD, INDEX, PERSON_BIT, TIME_DECIMALS, Flag, Sample
+from engine.model.sample import CAMERA, COLUMNS, HEAD, INDEX, PATCH_MIXES, PERSON_BIT, TIME_DECIMALS, Flag, Sample
 from engine.settings import Settings
 from engine.vision.chest.body import Body
 from engine.vision.covered_lens import CoveredLens
@@ -16,6 +16,7 @@ from engine.vision.detect.detection import Detection, is_before
 from engine.vision.face.geometry import FacePose
 from engine.vision.face.tracker import FaceMeasurement, FaceTracker
 from engine.vision.frames.decimator import Decimator
+from engine.vision.frames.frozen import FrozenBlocks
 from engine.vision.frames.pixels import Pixels, pixels_of
 from engine.vision.frames.rescaler import Rescaler
 from engine.vision.motion.camera import CameraMotion
@@ -74,7 +75,7 @@ class Sampler:
         self._skin_rectangle: FloatArray | None = None
         self._size = np.ones(2)
         self._pending = Flag.NONE
-        self._said_grey = False
+        self._said_grey, self._frozen = False, FrozenBlocks()
         self._person = 0
         self._decimator, self._lens, self._is_shared = Decimator(), CoveredLens(), shared is not None
         self._seen_s, self._idle_until_s, self._idle = math.inf, -math.inf, Sample.of(0, {})
@@ -97,7 +98,11 @@ class Sampler:
 
     def measure(self, item: Frame | Outage) -> Sample | None:
         """None for a frame that is skipped."""
-        return None if isinstance(item, Frame) and self._decimator.skips(item.t) else self.sample(item)
+        if isinstance(item, Frame) and (
+            self._decimator.skips(item.t) or (item.t >= self._idle_until_s and self._decimator.is_unlit(item))
+        ):
+            return None
+        return self.sample(item)
 
     def offer(self, face: FacePose) -> None:
         self._tracker.offer(face)
@@ -116,6 +121,7 @@ class Sampler:
         measurement = self._tracker.see(t, pixels, self._body.place)
         if measurement is not None:
             flags |= self._put_face(values, measurement)
+            values[INDEX["frozen"]] = self._frozen.share(pixels, measurement.place)
             self._look_for_others(t, pixels, measurement.place)
         head = None if measurement is None else measurement.head
         self.face = subject = None if measurement is None else measurement.place
@@ -128,15 +134,18 @@ class Sampler:
         if subject is not None:
             values[_BACKGROUND] = self._background.colour(t, pixels, subject, self._stabilizer.motion)
             flags |= self._colour_flag(values[_FACE if measurement is not None else _BOX][:3])
-        elif _is_dark(pixels.rgb):
-            flags |= Flag.DARK
+        else:
+            flags |= Flag.DARK * _is_dark(pixels.rgb) | Flag.PARTLY_COVERED * self._lens.is_partly_covered
         flags |= self._put_breath(values, t, pixels, measurement)
         self._person = self._tracker.person
         sample = Sample.rounded(t, int(flags) | (self._person << PERSON_BIT if flags & Flag.NEW_FACE else 0), values)
         is_seen = subject is not None or self._settings.needs_nobody or np.isfinite(values).any()
         self._seen_s = t if is_seen or self._lens.needs_every_frame(t) else min(self._seen_s, t)
         if t - self._seen_s > _IDLE_AFTER_S:
-            self._idle, self._idle_until_s = replace(sample, flags=sample.flags & Flag.DARK), t + _IDLE_STEP_S
+            self._idle, self._idle_until_s = (
+                replace(sample, flags=sample.flags & (Flag.DARK | Flag.PARTLY_COVERED)),
+                t + _IDLE_STEP_S,
+            )
         return sample
 
     def overlay(self) -> Overlay:
@@ -171,11 +180,12 @@ class Sampler:
         if self.face is not None or self._is_shared or self._settings.needs_nobody:
             self._lens.reset()
             return None
-        was_covered = self._lens.is_covered
+        was_covered, area = self._lens.is_covered, self._lens.area
         if (colour := self._lens.colour(t, pixels)) is None:
             self._pending |= Flag.NEW_CHEST if was_covered else Flag.NONE
             return None
         flags, self._pending, self._seen_s = self._pending | Flag.FINGERTIP, Flag.NONE, t
+        flags |= Flag.PARTLY_COVERED * self._lens.is_partly_covered | Flag.REDRAWN * (self._lens.area != area)
         if not was_covered:
             self._forget_scene()
             self._notify("The lens is covered, so the pulse is read from the fingertip.")
@@ -211,6 +221,7 @@ class Sampler:
 
     def _put_face(self, values: FloatArray, measurement: FaceMeasurement) -> Flag:
         values[_FACE], values[HEAD] = measurement.colours.ravel(), measurement.head
+        values[PATCH_MIXES] = measurement.patch_mixes
         values[INDEX["frame_change"]], values[INDEX["clipped"]] = measurement.frame_change, measurement.clipped
         return measurement.flags
 

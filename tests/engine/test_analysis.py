@@ -4,7 +4,7 @@ import sys
 import numpy as np
 import pytest
 
-from engine.analysis import analyze
+from engine import analyze
 from engine.errors import SettingsError, SourceError
 from engine.settings import Settings
 from engine.simulator.scene import Person, Scene
@@ -53,7 +53,7 @@ def test_an_impossible_frame_rate_is_refused_at_the_call(fps):
 
 
 def test_a_trace_loads_no_heavy_library(tmp_path):
-    script = "import sys, engine.analysis as a; list(a.analyze(sys.argv[1])); print(*sys.modules)"
+    script = "import sys, engine as a; list(a.analyze(sys.argv[1])); print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script, write_trace(tmp_path / "a.csv")], text=True).split()
     assert "engine.monitor.monitor" in loaded
     assert not {"av", "cv2", "scipy", "matplotlib", "textual"} & set(loaded)

@@ -48,7 +48,7 @@ def _kernel():
     return folder, next(folder.glob("lib/modules/*")).name
 
 
-def run(work, command, folders, timeout_s=1800):
+def run(work, command, folders, drivers=("vivid",), timeout_s=1800):
     """Boots, runs the command as root and returns the console's text. `insmod $VIVID` is left to the command."""
     kernel, version = _kernel()
     root = work / "root"
@@ -56,7 +56,7 @@ def run(work, command, folders, timeout_s=1800):
         (root / name).mkdir(parents=True)
     shutil.copy(_TOOLS["busybox"], root / "bin")
     find = [_TOOLS["modprobe"], "--dirname", kernel, "--set-version", version, "--show-depends", "--all"]
-    lines = [line.split() for line in _output(*find, "virtio_pci", "9pnet_virtio", "9p", "vivid").splitlines()]
+    lines = [line.split() for line in _output(*find, "virtio_pci", "9pnet_virtio", "9p", *drivers).splitlines()]
     modules = [Path(shutil.copy(path, root)).name for path in dict.fromkeys(w[1] for w in lines if w[0] == "insmod")]
     shared = dict.fromkeys(Path(one).resolve() for one in ("/usr", "/etc", sys.base_prefix, sys.prefix, *folders))
     script = [

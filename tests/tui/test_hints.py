@@ -7,16 +7,18 @@ from typing import get_args
 import numpy as np
 import pytest
 
-from engine.model.reading import BreathStatus, Status
+from engine.model.reading import BreathStatus, Cause, Finding, Status
 from engine.model.sample import Sample
 from engine.monitor.monitor import Monitor
 from engine.settings import Settings
 from engine.simulator.scene import Person, Scene
 from engine.summary.answer import summary_of
 from engine.summary.statistics import BREATHING, HEART
+from tests.hearts import finger_samples
+from tests.logs import reading
 from tests.samples import skin_samples
 from tests.scenes import samples_of
-from tui.hints import BREATH_HINTS, HEART_HINTS, advice_for, reason_and_advice
+from tui.hints import BREATH_HINTS, HEART_HINTS, advice_for, advice_on, reason_and_advice
 
 AUTO, SEARCH = Settings(), Settings(chest_search=True)
 
@@ -33,7 +35,7 @@ def last_reading(samples, settings=AUTO):
 
 def advice(samples, settings=AUTO):
     reading = last_reading(samples, settings)
-    return advice_for(reading.status, reading.rr_status, settings)
+    return advice_on(reading, settings, is_recording=False)
 
 
 def rhythm(per_min, px=0.5):
@@ -83,7 +85,14 @@ HEART_SCENES = {
     "Face the camera": (lambda: rendered(Person(averted=((0, 99),)), 4), rendered),
     "More light on your face": (lambda: skin_samples(72, level=0.08, noise=0.3), lambda: skin_samples(72, noise=0.1)),
     "Less direct light on your face": (lambda: rendered(light=2.6), rendered),
-    "Come closer, in steady light": (lambda: skin_samples(72, noise=3), lambda: skin_samples(72, noise=0.2)),
+    "Try a fingertip on the lens": (
+        lambda: skin_samples(72, noise=3),
+        lambda: finger_samples(np.arange(-3, 30) / 1.2, 12),
+    ),
+    "Come closer": (
+        lambda: rendered(Person(size=0.14), read_noise=12),
+        lambda: rendered(Person(size=0.4), read_noise=12),
+    ),
     "More light, or a smaller --size": (lambda: skin_samples(72, fps=3), lambda: skin_samples(72, fps=15)),
     "Hold still": (lambda: restless(30), lambda: restless(0.3)),
 }
@@ -132,7 +141,23 @@ def test_a_dark_room_gets_one_advice_for_both_rates():
     given = advice(rendered(seconds=3, light=0.003))
     assert given.heart.advice == given.breath.advice == "More light in the room"
     summary = replace(summary_of([]), reason="too_dark", rr_reason="no_face")
-    assert reason_and_advice(BREATHING, summary) == "Too dark: more light in the room."
+    assert reason_and_advice(BREATHING, summary, is_recording=False) == "Too dark: more light in the room."
+
+
+@pytest.mark.parametrize("cause", get_args(Cause))
+def test_each_cause_has_advice_of_its_own_that_fits_the_source(cause):
+    withheld = replace(reading(9, None), status="weak_signal", cause=cause)
+    live, recorded = (advice_on(withheld, AUTO, is_recording).heart for is_recording in (False, True))
+    assert (live.state == "Weak signal") == (cause == "unknown")
+    assert "record" in recorded.advice.lower() and "record" not in live.advice.lower()
+    summary = replace(summary_of([]), reason="weak_signal", cause=cause)
+    assert reason_and_advice(HEART, summary) == recorded.sentence
+
+
+def test_of_two_causes_the_larger_is_named_first_and_gives_the_advice():
+    findings = (Finding("dark", 40, 6), Finding("movement", 0.1, 2))
+    hint = advice_on(replace(reading(9, None), status="too_dark", cause="dark"), AUTO, False, findings).heart
+    assert hint.sentence == "Too dark, and moving: more light on your face."
 
 
 def test_nobody_is_told_to_stay_as_they_are_beside_advice_to_change():

@@ -14,6 +14,7 @@ from typing import Any
 import click
 from click.shell_completion import CompletionItem
 
+from engine import __version__
 from engine.errors import ConfigError, PulsettyError, SettingsError
 from engine.memory import use_one_arena
 from engine.text import plain
@@ -26,6 +27,7 @@ COMMANDS = {
     "breathe": "Breathe with a pacer, and see your heart follow.",
     "demo": "Measure a simulated person, beside the true rates.",
     "stream": "Measure without a screen: one JSON line a second.",
+    "mark": "Add a note to the session that is running, from a script.",
     "analyze": "Measure videos, traces or session logs at full speed.",
     "review": "Browse saved sessions on screen.",
     "sessions": "List saved sessions.",
@@ -118,7 +120,7 @@ class _Commands(click.Group):
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
-@click.version_option(package_name="pulsetty", prog_name="pulsetty")
+@click.version_option(__version__, prog_name="pulsetty")
 def cli() -> None:
     """Heart rate and breathing rate from an ordinary camera, in a terminal. Not a medical device."""
 

@@ -6,54 +6,66 @@ import math
 import sys
 import threading
 import time
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Generator, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from datetime import datetime, timedelta
 from pathlib import Path
+from typing import Any
 
 from engine.errors import SessionError, SourceError
+from engine.live.readings import measured_by
+from engine.live.views import Wanted
 from engine.live.worker import Plan, Worker
 from engine.memory import return_free_memory
 from engine.model.address import is_url
-from engine.model.reading import Reading
 from engine.session.history.checks import Baselines
 from engine.session.history.owner import owned_by, owner_for
 from engine.session.store.catalog import all_sessions, delete_session
 from engine.session.store.entry import read_entry
 from engine.sources.camera.discovery import candidates, is_camera
 from engine.summary.answer import NOBODY, summary_of
-from engine.summary.seconds import Second
-from engine.summary.spot import progress
-from engine.summary.statistics import RATE_KINDS
+from tui.check_progress import CheckProgress
 from tui.cli.printing.answers import Answer
-from tui.cli.printing.events import measured_by
 from tui.cli.printing.progress import ProgressBar
-from tui.cli.printing.variability import BeatProgress
+from tui.cli.printing.results import print_message
 from tui.cli.running import working
-from tui.hints import advice_for
+from tui.cli.terminal import can_draw_inline
 from tui.shutdown import ending_on_signals
 
-# Most checks are over by then. One that is not says how long it will go on.
-_LATE_S = 20
 _BUSY = "The camera was busy. "
+_SCREEN = (60, 16)
 
 
-def _state(reading: Reading, plan: Plan, beats: BeatProgress | None) -> str:
-    headline = advice_for(reading.status, reading.rr_status, plan.settings, reading.site).headline
-    rates = [f"{rate:.0f} {kind.unit}" for kind in RATE_KINDS if (rate := kind.of(reading)) is not None]
-    left = [f"At most {max(plan.duration_s - reading.t, 0):.0f} s more"] * (reading.t >= _LATE_S and not beats)
-    first = ["Storing pictures"] * bool(plan.record) + ([beats.text] if beats else [])
-    return ". ".join([*first, *rates, headline.state, headline.advice, *left]) + "."
-
-
-async def _watch(worker: Worker, bar: ProgressBar, say: Callable[[str], None]) -> None:
-    seconds, beats = [], BeatProgress(worker.plan.beats_s) if worker.plan.beats_s else None
+async def _watch(worker: Worker, progress: CheckProgress, bar: ProgressBar, say: Callable[[str], None]) -> None:
+    """On one line."""
+    worker.watch(Wanted(evidence=True))
     bar.show("Starting.", 0)
-    async for measured in measured_by(worker, say, names_log=False):
-        seconds.append(Second.of(measured.reading, 0, worker.plan.settings.window_s))
-        if beats and (advice := beats.add(measured.reading)):
-            say(advice)
-        bar.show(_state(measured.reading, worker.plan, beats), beats.share if beats else progress(seconds))
+    has_advised = False
+    async for _ in measured_by(worker, say, names_log=False, see=progress.take):
+        if not has_advised and (not_timed := progress.not_timed) is not None:
+            has_advised = True
+            say(not_timed.sentence)
+        hint = progress.headline
+        parts = [
+            *progress.remarks,
+            *progress.rates,
+            progress.strap_bpm and f"Strap {progress.strap_bpm:.0f}",
+            hint.state,
+            hint.advice,
+        ]
+        bar.show(". ".join(str(part) for part in parts if part) + ".", progress.share)
+
+
+def _watch_on_screen(worker: Worker, progress: CheckProgress, looks: Mapping[str, Any]) -> None:
+    from tui.live.check_app import CheckApp
+
+    app = CheckApp(worker, progress, **looks)
+    app.run_to_end(inline=True)
+    for notice in app.notices:
+        print_message(notice)
+    if app.failure is not None:
+        raise app.failure
 
 
 def _baselines(worker: Worker, folders: Sequence[Path]) -> Baselines:
@@ -66,22 +78,28 @@ def _baselines(worker: Worker, folders: Sequence[Path]) -> Baselines:
     return Baselines()
 
 
-def _answer(worker: Worker, baselines: Baselines, started: datetime) -> Answer:
+def _answer(worker: Worker, progress: CheckProgress, baselines: Baselines, started: datetime) -> Answer:
     """If there is a log, its start stands, so that the history puts the check at the same time of day."""
     if (now := worker.events.conditions) is not None and now.log_path is not None:
         with suppress(SessionError):
             started = read_entry(now.log_path).started
     usual = baselines.usual(started, worker.plan.occasion.repeated)
-    return Answer(started, worker.summary or summary_of([]), usual, worker.plan.beats_s)
+    summary = replace(worker.summary or summary_of([]), person=worker.plan.occasion.person or None)
+    return Answer(started, summary, usual, worker.plan.beats_s, progress.is_recording, progress.findings)
 
 
-def check_once(plan: Plan, folders: Sequence[Path]) -> Answer:
-    """A signal ends it with what there is."""
-    started = datetime.now().astimezone()
-    with working(plan) as worker, ending_on_signals(worker.stop, worker.join), ProgressBar() as bar:
+def check_once(plan: Plan, folders: Sequence[Path], looks: Mapping[str, Any] | None) -> Answer:
+    """On a screen of these `looks`, if there are any and the terminal allows. A signal ends it with what there is."""
+    started, progress = datetime.now().astimezone(), CheckProgress(plan)
+    has_screen = can_draw_inline(*_SCREEN)
+    with working(plan) as worker:
         worker.start()
-        asyncio.run(_watch(worker, bar, bar.say))
-    return _answer(worker, _baselines(worker, folders), started)
+        if looks is not None and has_screen:
+            _watch_on_screen(worker, progress, looks)
+        else:
+            with ending_on_signals(worker.stop, worker.join), ProgressBar() as bar:
+                asyncio.run(_watch(worker, progress, bar, bar.say))
+    return _answer(worker, progress, _baselines(worker, folders), started)
 
 
 def _camera_state(spec: str | None) -> str | None:
@@ -133,19 +151,19 @@ class RepeatedChecks:
                 self._rest(self._every_s * (math.floor(took_s / self._every_s) + 1) - took_s, skipped)
 
     def _check(self) -> Answer | None:
-        started = datetime.now().astimezone()
+        started, progress = datetime.now().astimezone(), CheckProgress(self._plan)
         with working(self._plan, self._stop) as worker:
             self._worker = worker
             if self._stopped.is_set():
                 return None
             worker.start()
-            asyncio.run(_watch(worker, self._bar, self._say_once))
+            asyncio.run(_watch(worker, progress, self._bar, self._say_once))
         self._bar.clear()
         summary, now = worker.summary or summary_of([]), worker.events.conditions
         has_rate = summary.hr_bpm is not None or summary.rr_bpm is not None
         if has_rate or not (summary.rr_reason in NOBODY or self._stopped.is_set()):
             self._baselines = self._baselines or _baselines(worker, self._folders)
-            answer = _answer(worker, self._baselines, started)
+            answer = _answer(worker, progress, self._baselines, started)
             self._baselines.add(answer.started, True, summary)
             return answer
         if now is not None and now.log_path is not None:

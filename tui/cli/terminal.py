@@ -30,3 +30,16 @@ def _take_keys_from_terminal() -> None:
         terminal = os.open("CONIN$" if sys.platform == "win32" else "/dev/tty", os.O_RDWR)
         os.dup2(terminal, 0)
         os.close(terminal)
+
+
+def can_draw_inline(columns: int, rows: int) -> bool:
+    """Whether a screen of this size can stand in the terminal's scrollback. Textual cannot do that on Windows."""
+    if sys.platform == "win32" or os.environ.get("TERM", "dumb") == "dumb":
+        return False
+    try:
+        size = os.get_terminal_size(sys.stdout.fileno())
+        # A job in the background would be stopped for reading keys.
+        has_keys = os.tcgetpgrp(sys.stdin.fileno()) == os.getpgrp()
+    except (OSError, ValueError, AttributeError):
+        return False
+    return has_keys and sys.stderr.isatty() and size.columns >= columns and size.lines >= rows

@@ -5,7 +5,6 @@ import gc
 from collections.abc import Sequence
 from pathlib import Path
 
-from engine.errors import PulsettyError
 from engine.live.events import Conditions, Failed
 from engine.live.worker import Worker
 from engine.model.pace import Pace
@@ -33,7 +32,7 @@ class LiveApp(BaseApp):
         bell: bool = False,
     ) -> None:
         super().__init__(theme=theme, ascii_only=ascii_only)
-        self.failure: PulsettyError | None = None
+        self.failure: Exception | None = None
         self._worker, self._with_preview, self._guided = worker, preview, guided
         self.live = LiveScreen(worker, sessions, refresh_per_s, bell)
 

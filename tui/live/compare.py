@@ -23,9 +23,9 @@ class ComparisonTable(Pane):
         super().__init__()
         self.methods = list(CHOICES["method"])
         self.regions = [name for name in CHOICES["roi"] if name != "box" or settings.skin_box is not None]
-        self._in_use = (settings.method, settings.roi)
+        self._in_use = (settings.method_name, settings.roi)
         self.cursor = (
-            self.methods.index(settings.method),
+            self.methods.index(settings.method) if settings.method in self.methods else 0,
             self.regions.index(settings.roi) if settings.roi in self.regions else 0,
         )
         self.candidates: dict[tuple[str, str], Candidate] | None = None

@@ -7,7 +7,7 @@ import numpy as np
 from textual.geometry import Region, Size
 
 from engine.live.events import Conditions, DetailEvent, Picture, RecorderEvent, WavesEvent
-from engine.model.reading import Spectrum, Wave
+from engine.model.reading import Spectrum, Wave, only_ranges_bpm
 from engine.settings import Settings
 from engine.text import clock
 from tui.choices import Choice
@@ -15,7 +15,7 @@ from tui.hints import Hint
 from tui.live.layout import SMALLEST, arrange, tabs_for
 from tui.live.state import LiveState
 from tui.live.widgets.camera_view import CameraPane
-from tui.live.widgets.quality import DetailsPane, QualityPane
+from tui.live.widgets.quality import DetailsPane, Figures, QualityPane
 from tui.live.widgets.rate import RatePane
 from tui.live.widgets.title_bar import TitleBar
 from tui.widgets.pane import Pane
@@ -117,7 +117,8 @@ class Dashboard:
     def show_headline(self, state: LiveState) -> None:
         """Redraws the quality pane alone."""
         state = self._view.paused or state
-        self._quality.show(self._headline(state), state.figures(), self._view.settings, self._view.changed)
+        figures = Figures() if self._details.display else state.figures()
+        self._quality.show(self._headline(state), figures, self._view.settings, self._view.changed)
 
     def _headline(self, state: LiveState) -> Hint:
         if self._view.message is not None:
@@ -130,7 +131,12 @@ class Dashboard:
             return Hint("No picture", state.outage, "poor")
         if state.conditions and state.conditions.log_problem and int(state.t) % 8 < 4:
             return Hint("Not saved", state.conditions.log_problem, "poor")
-        return state.advice.headline
+        headline, others = state.advice.headline, (state.advice.heart, state.advice.breath)
+        if headline.role == "good" or state.conditions is None or not headline.advice:
+            return headline
+        # The rates' panes say why, so this one says only what to do.
+        more = [hint.advice for hint in others if hint.role in ("fair", "poor") and hint.advice != headline.advice]
+        return Hint(headline.advice, "".join(more[:1]), headline.role)
 
     def _show_rates(self, state: LiveState) -> None:
         stale = "paused" if self._view.paused is not None else "at the end" if state.ended else None
@@ -146,9 +152,11 @@ class Dashboard:
         for vital in _VITALS:
             if self._trends[vital].display:
                 prefix = _FIELD_PREFIXES[vital]
-                true = state.series(f"true_{prefix}_bpm")
-                lines = [Line(t, true, "dim", "true")] if np.isfinite(true).any() else []
-                lines.append(Line(t, state.series(f"{prefix}_bpm"), vital))
+                lines = [Line(t, state.series(f"true_{prefix}_bpm"), "dim", "true")]
+                lines += [Line(t, state.series("strap_bpm"), "accent", "strap")] * (vital == "heart")
+                lines = [line for line in lines if np.isfinite(line.values).any()]
+                band = only_ranges_bpm(one.reading for one in state.measured) if vital == "heart" else None
+                lines.append(Line(t, state.series(f"{prefix}_bpm"), vital, band=band))
                 self._trends[vital].show(lines, span, notes_s=state.notes_s, wall_clock=state.wall_clock)
         if self._confidence.display:
             lines = [

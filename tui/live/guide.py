@@ -178,5 +178,6 @@ class GuideScreen(Screen[Pace]):
         heart, breath = state.hint("heart"), state.hint("breath")
         self._breath.show(self._now_s(), f"you: {breath.state.lower()}")
         self._heart.readings, self._heart.bpm = (state.series("t"), state.series("hr_bpm")), state.bpm("heart")
-        self._heart.show(self._now_s(), f"{heart.state}. {heart.advice}.")
+        self._heart.strap_bpm = state.measured[-1].strap_bpm if state.measured else None
+        self._heart.show(self._now_s(), heart.sentence)
         self._show_pacer()

@@ -12,7 +12,8 @@ from engine.model.arrays import FloatArray
 from engine.model.reading import Reading, Spectrum
 from engine.model.wall_clock import WallClock
 from engine.settings import Settings
-from tui.hints import Advice, Hint, advice_for
+from engine.text import FILE_KINDS
+from tui.hints import Advice, Hint, advice_for, advice_on
 from tui.live.widgets.quality import Figures
 from tui.live.widgets.rate import Rate
 from tui.widgets.spectrum import SPECTROGRAM_S
@@ -104,9 +105,10 @@ class LiveState:
             return Advice(*[Hint("Starting", "Opening source and models", "dim")] * 3)
         if self.outage:
             return advice_for("source_lost", "source_lost", self.settings)
-        if self.reading is None:
+        if self.evidence is None:
             return advice_for("warming_up", "warming_up", self.settings)
-        return advice_for(self.reading.status, self.reading.rr_status, self.settings, self.reading.site)
+        detail, is_recording = self.evidence.detail, self.conditions.source.kind in FILE_KINDS
+        return advice_on(detail.reading, self.settings, is_recording, detail.findings)
 
     def hint(self, vital: PaneVital) -> Hint:
         """Why a rate is withheld, or that it is not."""
@@ -119,8 +121,10 @@ class LiveState:
         return self.reading.hr_bpm if vital == "heart" else self.reading.rr_bpm
 
     def series(self, name: str) -> FloatArray:
-        """A field of the readings, or a true rate, through time; NaN for None."""
-        rows = self.measured if name.startswith("true_") else (measured.reading for measured in self.measured)
+        """A field of the readings, or a true or a strap's rate, through time; NaN for None."""
+        rows = (
+            self.measured if name.startswith(("true_", "strap_")) else (measured.reading for measured in self.measured)
+        )
         return np.array([getattr(row, name) for row in rows], dtype=float)
 
     def trend_span(self) -> tuple[float, float]:
@@ -157,6 +161,8 @@ class LiveState:
             true_bpm=latest.true_hr_bpm if heart else latest.true_rr_bpm,
             variability_ms=variability if heart and bpm is not None else None,
             stale=stale,
+            strap_bpm=latest.strap_bpm if heart else None,
+            range_bpm=reading.only_range_bpm if heart and not self.outage else None,
         )
 
     def _recent(self, vital: PaneVital, history: FloatArray, bpm: float) -> tuple[float, float, float]:

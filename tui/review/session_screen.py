@@ -24,7 +24,7 @@ from engine.session.store.labels import read_label
 from engine.session.timeline import pipeline_of, timeline
 from engine.settings import Adjustments
 from engine.summary.night import is_breathing_only, stretches, tally
-from engine.summary.statistics import BREATHING, HEART
+from engine.summary.statistics import BREATHING, HEART, RateKind
 from engine.summary.variability import intervals_behind
 from engine.text import source_in_short
 from tui.choices import Choice, cycled, name_of
@@ -328,10 +328,14 @@ class ReviewScreen(Screen[bool]):
         figures = self._heading(), cursor, pipeline, self.recorded, second, self.progress
         self._summary.show(SessionFigures(*figures, self._wall_clock.at(cursor.t)))
         for kind, pane in self._trends.items():
-            lines = [] if second is None else [Line(second.t, second.rates[kind], "fair", "re-analysed")]
+            lines = [] if second is None else [_line(second, kind, "fair", "re-analysed")]
             role: Role = "heart" if kind is HEART else "breath"
-            recorded = Line(self.recorded.t, self.recorded.rates[kind], role, "recorded" if lines else "")
+            recorded = _line(self.recorded, kind, role, "recorded" if lines else "")
             drawn = [recorded, *lines][self._lines[0]] if lines else [recorded]
             pane.show(drawn, cursor.view, cursor_s=cursor.t, notes_s=self._notes_s, wall_clock=self._wall_clock)
         self._notes.show(cursor.t)
         self._unseen.show(cursor.t)
+
+
+def _line(track: Track, kind: RateKind, role: Role, label: str) -> Line:
+    return Line(track.t, track.rates[kind], role, label, track.bands.get(kind))

@@ -117,6 +117,12 @@ class Canvas:
         rows = np.arange(4 * self.height)[::-1, None]
         self._stamp_dots((rows >= low) & (rows <= high), row_inks)
 
+    def band(self, levels: FloatArray, ink: int) -> None:
+        """Every other dot between two levels from 0 to 1, or none for NaN: (2, 2 * width)."""
+        low, high = np.floor(np.clip(levels, 0, 0.999) * 4 * self.height)
+        rows = np.arange(4 * self.height)[::-1, None]
+        self._stamp_dots((rows >= low) & (rows <= high) & ((rows + np.arange(len(low))) % 2 == 0), [ink] * self.height)
+
     def scatter(self, points: FloatArray, ink: int) -> None:
         """A dot for each row of `points`: to the right and up, from 0 to 1."""
         dots = np.zeros((4 * self.height, 2 * self.width), bool)

@@ -103,6 +103,15 @@ def _telling_points(columns: IntArray, y: FloatArray) -> IntArray:
     return np.union1d(np.append(starts, len(y) - 1), np.intersect1d(extremes, turns))
 
 
+def draw_band(canvas: Canvas, t: FloatArray, band: FloatArray, spans: tuple[Range, Range], ink: int) -> None:
+    """`band` is (2, times): lows and highs a second apart, or NaN."""
+    (left, right), (low, high) = spans
+    if len(t):
+        at = left + (np.arange(2 * canvas.width) + 0.5) * (right - left) / (2 * canvas.width)
+        nearest = np.minimum(np.searchsorted(t, at - 0.5), len(t) - 1)
+        canvas.band(np.where(np.abs(t[nearest] - at) <= 0.5, (band[:, nearest] - low) / (high - low), np.nan), ink)
+
+
 def draw_line(canvas: Canvas, x: FloatArray, y: FloatArray, spans: tuple[Range, Range], inks: Sequence[int]) -> None:
     """A braille line through points in the order of `x`, broken where `y` is NaN, in an ink for each row."""
     (left, right), (low, high) = spans

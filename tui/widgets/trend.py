@@ -12,18 +12,22 @@ from engine.model.wall_clock import WallClock
 from engine.text import TIME_STEPS_S, clock
 from tui.widgets.canvas import BOLD, Canvas, Span
 from tui.widgets.pane import Pane
-from tui.widgets.plot import GUTTER, Range, cell_of, draw_line, label_x, label_y, most_ticks, write_ticks
-from tui.widgets.theme import Role
+from tui.widgets.plot import GUTTER, Range, cell_of, draw_band, draw_line, label_x, label_y, most_ticks, write_ticks
+from tui.widgets.theme import Role, blend
 
 
 @dataclass(frozen=True, eq=False)
 class Line:
-    """Values at increasing times, NaN where withheld. A `label` puts the line in the legend."""
+    """Values at increasing times, NaN where withheld. A `label` puts the line in the legend.
+
+    `band` is (2, times): the low and the high where only a range is known, and else NaN.
+    """
 
     t: FloatArray
     values: FloatArray
     role: Role
     label: str = ""
+    band: FloatArray | None = None
 
 
 class TrendPane(Pane):
@@ -80,13 +84,16 @@ class TrendPane(Pane):
         share = (event.x - 2 - GUTTER + 0.5) / max(self.size.width - 4 - GUTTER, 1)
         self.post_message(self.Picked(self._span[0] + min(max(share, 0), 1) * (self._span[1] - self._span[0])))
 
+    def _is_within(self, line: Line) -> BoolArray:
+        return np.asarray((line.t >= self._span[0]) & (line.t <= self._span[1]))
+
     def _is_seen(self, line: Line) -> BoolArray:
-        seen: BoolArray = (line.t >= self._span[0]) & (line.t <= self._span[1]) & np.isfinite(line.values)
-        return seen
+        return np.asarray(self._is_within(line) & np.isfinite(line.values))
 
     def _heights(self) -> Range | None:
-        seen = np.concatenate([np.empty(0), *(line.values[self._is_seen(line)] for line in self._lines)])
-        if not len(seen):
+        bands = (line.band[:, self._is_within(line)].ravel() for line in self._lines if line.band is not None)
+        seen = np.concatenate([np.empty(0), *(line.values[self._is_seen(line)] for line in self._lines), *bands])
+        if not len(seen := seen[np.isfinite(seen)]):
             return None
         low, high = float(seen.min()), float(seen.max())
         margin = max((self._least_range - (high - low)) / 2, 0.05 * (high - low))
@@ -120,6 +127,10 @@ class TrendPane(Pane):
             inside.write_centred((inside.height - 1) // 2, ("Nothing measured", palette.dim))
             return
         label_y(inside, heights, palette)
+        for line in self._lines:
+            if line.band is not None:
+                ink = blend(palette[line.role], palette.background, 0.5)
+                draw_band(plot, line.t, line.band, (span, heights), ink)
         for line in self._lines:
             draw_line(plot, line.t, line.values, (span, heights), [palette[line.role]] * plot.height)
         if self.app.no_color:

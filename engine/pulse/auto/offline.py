@@ -10,7 +10,8 @@ from engine.pulse.auto.posterior import COUNTED_S
 from engine.pulse.auto.signals import BAND_BPM, skin_of
 from engine.pulse.traces import RATE_HZ, Traces
 
-_LOCAL_S = 5.0
+# A rate is the mean over so many seconds before and after its time.
+REACH_S = 2.5
 
 
 def offline_rates(traces: Traces, at_s: FloatArray) -> FloatArray:
@@ -23,7 +24,7 @@ def offline_rates(traces: Traces, at_s: FloatArray) -> FloatArray:
         mean_bpm = model.posterior.mean_rate_bpm(part.duration_s)
         trusted = HEART_GATE.passes(model.confidence(mean_bpm, part.duration_s), was_open=False)
         if trusted and BAND_BPM[0] <= mean_bpm <= BAND_BPM[1] and not part.may_be_an_alias(mean_bpm):
-            local_bpm = moving_mean(model.posterior.instant_rates_bpm, _LOCAL_S * RATE_HZ)
+            local_bpm = moving_mean(model.posterior.instant_rates_bpm, 2 * REACH_S * RATE_HZ)
             rates_bpm = np.where(
                 np.abs(at_s - part.t.mean()) <= part.duration_s / 2, np.interp(at_s, part.t, local_bpm), rates_bpm
             )

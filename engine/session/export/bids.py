@@ -2,10 +2,10 @@
 
 import gzip
 import json
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from engine import __version__
 from engine.session.cells import csv_line
 from engine.session.export.data import ExportData
 from engine.session.export.tables import wave_rows
@@ -68,7 +68,7 @@ def _describe(root: Path, name: str) -> None:
             "Name": name,
             "BIDSVersion": "1.10.1",
             "DatasetType": "raw",
-            "GeneratedBy": [{"Name": "pulsetty", "Version": version("pulsetty")}],
+            "GeneratedBy": [{"Name": "pulsetty", "Version": __version__}],
         },
     )
     (root / "README").write_text(

@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.errors import SessionError
 from engine.model.arrays import FloatArray
-from engine.model.reading import Reading, Waves
+from engine.model.reading import Reading, Waves, only_ranges_bpm
 from engine.model.summary import Summary
 from engine.model.variability import Interval
 from engine.session.log.reader import Session
@@ -17,7 +17,7 @@ from engine.session.replay.waves import Signals, join_signals
 from engine.session.store.labels import read_label
 from engine.session.timeline import pipeline_of, timeline
 from engine.settings import Adjustments
-from engine.summary.statistics import RateKind
+from engine.summary.statistics import HEART, RateKind
 from engine.summary.variability import intervals_of
 from engine.text import plain
 
@@ -50,6 +50,8 @@ class ExportData:
     def pipeline(self) -> str:
         """How the rates came about, in a few words."""
         settings = self.adjustments.applied_to(self.session.settings)
+        if not self.adjustments and (own := self.session.header.own_method):
+            return f"recorded with the method {plain(own)}"
         return f"{'re-analysed' if self.adjustments else 'recorded'} with {pipeline_of(settings)}"
 
     @cached_property
@@ -81,6 +83,13 @@ class ExportData:
             if reading.t < self.seconds and (rate := kind.of(reading)) is not None:
                 rates[reading.t] = rate
         return rates
+
+    def band(self, kind: RateKind) -> FloatArray:
+        """The low and the high during each second from 0 in which only a range was on show, else NaN: (2, seconds)."""
+        band, readings = np.full((2, self.seconds), np.nan), [one for one in self.readings if one.t < self.seconds]
+        if kind is HEART:
+            band[:, [one.t for one in readings]] = only_ranges_bpm(readings)
+        return band
 
     def _views(self) -> Iterator[Waves]:
         replay, readings = Replay(self.session, self.adjustments), []

@@ -94,23 +94,26 @@ def _say_empty(axes: Axes, text: str) -> None:
 
 
 def _trend(axes: Axes, data: ExportData, kind: RateKind) -> None:
-    rates, spread = data.rates(kind), kind.spread(data.summary)
+    rates, band, spread = data.rates(kind), data.band(kind), kind.spread(data.summary)
     time_axis(axes, 0, data.seconds, data.wall_clock)
     figures = "no mean that can be trusted"
     if spread.mean is not None:
         figures = f"mean {spread.mean:.1f} {kind.unit}, from {spread.low:.0f} to {spread.high:.0f}"
         figures += f", over {spread.share:.0%} of the time"
-    if np.isnan(rates).all():
+    if np.isnan(rates).all() and np.isnan(band).all():
         axes.set_title(kind.name if spread.mean is None else f"{kind.name}: {figures}")
         _say_empty(axes, "Never trusted in this session" if spread.mean is None else "No single second was trusted")
         return
-    axes.set_title(f"{kind.name}: {figures} (grey: no reading)")
-    withheld = np.isnan(rates)
-    axes.stairs(rates, np.arange(len(rates) + 1), baseline=None, color=COLOURS[kind], linewidth=1.4)
+    has_band, seconds = np.isfinite(band[0]), np.arange(len(rates) + 1)
+    axes.set_title(f"{kind.name}: {figures} ({'band: only a range; ' * bool(has_band.any())}grey: no reading)")
+    withheld = np.isnan(rates) & ~has_band
+    axes.stairs(rates, seconds, baseline=None, color=COLOURS[kind], linewidth=1.4)
+    if has_band.any():
+        axes.stairs(band[1], seconds, baseline=band[0], fill=True, color=COLOURS[kind], alpha=0.2, linewidth=0)
     edges = np.flatnonzero(np.diff(withheld, prepend=False, append=False)).reshape(-1, 2)
     spans = [(start, end - start) for start, end in edges.tolist()]
     axes.broken_barh(spans, (0, 1), transform=axes.get_xaxis_transform(), color="#eceef1", linewidth=0, zorder=0)
-    low, high = float(np.nanmin(rates)), float(np.nanmax(rates))
+    low, high = float(np.nanmin([rates, *band])), float(np.nanmax([rates, *band]))
     middle, reach = (low + high) / 2, 0.65 * max(high - low, _LEAST_SPAN[kind])
     axes.set(ylim=(max(0, middle - reach), middle + reach), ylabel=kind.unit, axisbelow=True)
     axes.grid(axis="y")

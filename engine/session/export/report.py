@@ -11,7 +11,7 @@ from engine.session.export.data import ExportData
 from engine.session.export.figure import draw
 from engine.session.export.variability_figure import draw_variability
 from engine.summary.night import stretches, tally
-from engine.summary.statistics import RATE_KINDS, RateKind, seconds_by_cause
+from engine.summary.statistics import HEART, RATE_KINDS, RateKind, explains, seconds_by_cause
 from engine.summary.variability import intervals_behind
 from engine.summary.wording import MEANINGS, beats_used, variability_figures, why_no_variability
 from engine.text import clock, in_words, of_people, rate
@@ -87,7 +87,10 @@ def _rate_card(data: ExportData, kind: RateKind) -> str:
     spread = kind.spread(data.summary)
     remark = f"{rate(spread.low)} to {rate(spread.high)}, over {spread.share:.0%} of the time"
     if spread.mean is None:
-        remark = f"No mean that can be trusted: {escape(in_words(kind.reason(data.summary)))}"
+        reason, cause = kind.reason(data.summary), data.summary.cause if kind is HEART else None
+        remark = (
+            f"No mean that can be trusted: {escape(in_words(cause if cause and explains(cause, reason) else reason))}"
+        )
     return _card(f"Mean {kind.name.lower()}", rate(spread.mean), kind.unit, remark)
 
 

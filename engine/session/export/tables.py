@@ -33,6 +33,7 @@ _READING_COLUMNS = {
     "breath": "breath",
     "preset": "preset",
 }
+_LATER_COLUMNS = ("site", "hr_low_bpm", "hr_high_bpm", "cause")
 
 
 def write_readings(data: ExportData, path: Path) -> None:
@@ -42,11 +43,11 @@ def write_readings(data: ExportData, path: Path) -> None:
     for note in data.session.notes:
         notes[max(0, int(np.searchsorted(times, note.t, side="right")) - 1)].append(note.text)
     with path.open("w", encoding="utf-8", newline="") as file:
-        file.write(csv_line([*_READING_COLUMNS, "note", "time", "site"], end="\r\n"))
+        file.write(csv_line([*_READING_COLUMNS, "note", "time", *_LATER_COLUMNS], end="\r\n"))
         for row, reading in enumerate(readings):
             cells = [*(getattr(reading, name) for name in _READING_COLUMNS.values()), " | ".join(notes.get(row, ()))]
             time = data.session.wall_clock.at(reading.t)
-            cells += [time and time.isoformat(timespec="seconds"), reading.site]
+            cells += [time and time.isoformat(timespec="seconds"), *(getattr(reading, name) for name in _LATER_COLUMNS)]
             file.write(csv_line(cells, end="\r\n"))
 
 

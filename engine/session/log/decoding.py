@@ -10,8 +10,9 @@ import numpy as np
 from engine.errors import SettingsError
 from engine.model.frame import SourceInfo
 from engine.model.pace import Pace
-from engine.model.reading import BEAT_LISTS, Reading
+from engine.model.reading import BEAT_LISTS, Cause, Reading
 from engine.model.sample import COLUMNS, INDEX, Series
+from engine.model.strap import StrapPacket
 from engine.model.wall_clock import ClockTime
 from engine.session.log.encoding import LINE_SPAN_S
 from engine.session.log.lines import DamagedLineError, beats_of, local_time, number, rate_or_none, time_of, typed
@@ -49,11 +50,13 @@ class SampleDecoder:
         return Series(t, flags.astype(np.int64), np.where(np.abs(values) <= 1e9, values, np.nan))
 
 
-_JSON_TYPES: dict[Any, Any] = {int: int, float: (int, float), float | None: (int, float, type(None))}
+_NUMBERS: dict[Any, Any] = {int: int, float: (int, float), float | None: (int, float, type(None))}
+_JSON_TYPES = _NUMBERS | {Cause | None: (str, type(None))}
 _READING_TYPES = {
     name: _JSON_TYPES.get(hint, str) for name, hint in get_type_hints(Reading).items() if name not in BEAT_LISTS
 }
-_IS_NUMBER = [kind is not str for kind in _READING_TYPES.values()]
+_BEATS_AT = list(get_type_hints(Reading)).index(BEAT_LISTS[0])
+_IS_NUMBER = [kind in _NUMBERS.values() for kind in _READING_TYPES.values()]
 
 
 def decode_reading(fields: dict[str, Any]) -> Reading:
@@ -67,7 +70,9 @@ def decode_reading(fields: dict[str, Any]) -> Reading:
     time_of(fields)
     rate_or_none(fields.get("hr_bpm"))
     rate_or_none(fields.get("rr_bpm"))
-    values[-1:-1] = beats_of(fields)
+    if (rate_or_none(fields.get("hr_low_bpm")) is None) != (rate_or_none(fields.get("hr_high_bpm")) is None):
+        raise DamagedLineError("half a range")
+    values[_BEATS_AT:_BEATS_AT] = beats_of(fields)
     return Reading(*values)
 
 
@@ -91,6 +96,9 @@ def decode_event(fields: dict[str, Any]) -> Event | None:
             )
         case "practice":
             return decode_practice(fields)
+        case "strap":
+            intervals_ms = tuple(number(ms, 0, 1e5) for ms in typed(fields.get("ibi_ms"), list))
+            return StrapPacket(time_of(fields), rate_or_none(fields.get("hr_bpm")), intervals_ms)
         case "clock":
             return ClockTime(time_of(fields), local_time(fields.get("time")))
         case "settings":

@@ -9,10 +9,12 @@ from typing import Any
 
 import numpy as np
 
+from engine import __version__
 from engine.model.frame import SourceInfo
 from engine.model.practice import Practice
 from engine.model.reading import Reading
 from engine.model.sample import COLUMNS, TIME_DECIMALS, Sample
+from engine.model.strap import StrapPacket
 from engine.model.summary import Summary
 from engine.model.wall_clock import ClockTime
 from engine.session.log.header import Header, Occasion
@@ -35,11 +37,9 @@ _MAX_ROWS = 100
 
 def header_line(started: datetime, source: SourceInfo, settings: Settings, occasion: Occasion = Occasion()) -> bytes:
     """The first line of a log."""
-    from importlib.metadata import version  # Slow to import, and reading a log does not need it.
-
     path = str(Path(source.name).absolute()) if is_local_file(source.name, source.kind) else ""
     return Header(
-        started, version("pulsetty"), source.name, source.kind, settings.as_dict(), ROW_COLUMNS, occasion, path
+        started, __version__, source.name, source.kind, settings.as_dict(), ROW_COLUMNS, occasion, path
     ).as_line()
 
 
@@ -91,6 +91,8 @@ def _event_line(event: Event) -> bytes:
         return dump_line({"type": "practice", **asdict(event), "began": event.began and event.began.isoformat()})
     if isinstance(event, ClockTime):
         return dump_line({"type": "clock", "t": event.t, "time": event.time.isoformat(timespec="milliseconds")})
+    if isinstance(event, StrapPacket):
+        return dump_line({"type": "strap", **asdict(event)})
     if isinstance(event, Note):
         return dump_line({"type": "note", "t": event.t, "text": event.text[:MAX_NOTE_CHARACTERS]})
     return dump_line({"type": "source", "t": event.t, "source": {"name": event.source.name, "kind": event.source.kind}})

@@ -45,6 +45,12 @@ class Header:
     occasion: Occasion = Occasion()
     source_path: str = ""
 
+    @property
+    def own_method(self) -> str | None:
+        """The name of the user's own function that the session began with, if it did."""
+        method = self.settings.get("method")
+        return method if isinstance(method, str) and ":" in method else None
+
     def as_line(self) -> bytes:
         path = {"path": self.source_path} if self.source_path else {}
         return dump_line(

@@ -1,8 +1,10 @@
 """Opens a log: readings and events at once, samples only when asked for, from where they lie in the file."""
 
+import math
 import re
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
 from operator import itemgetter, lt
 from pathlib import Path
@@ -13,6 +15,7 @@ from engine.model.frame import Notify
 from engine.model.practice import Practice
 from engine.model.reading import Reading
 from engine.model.sample import Sample
+from engine.model.strap import StrapPacket
 from engine.model.summary import Summary
 from engine.model.wall_clock import ClockTime, WallClock
 from engine.session.log.decoding import SampleDecoder, decode_event, decode_reading
@@ -38,9 +41,12 @@ _Place: TypeAlias = tuple[float, int, int]
 class Session:
     """A log as it stood when opened. Raises SessionError for a file that is none; damaged lines go to `notify`.
 
-    `settings` are those at the start. `readings` and `events` are in the order of time. `finished` tells whether
-    the writer closed the log. The methods may be called from several threads.
+    `settings` are those at the start. `readings`, `events` and the `strap`'s packets are in the order of time.
+    `finished` tells whether the writer closed the log. The methods may be called from several threads.
     """
+
+    # A part's samples go back further than its own time, which begins here.
+    is_whole, own_since_s = True, -math.inf
 
     def __init__(self, path: Path, notify: Notify) -> None:
         self.path = path
@@ -65,7 +71,8 @@ class Session:
         events[:0] = [Note(0, self.header.occasion.note)] if self.header.occasion.note else []
         # A practice is stated again as it goes on, and its last line stands.
         self.practices = [*{event.began_s: event for event in events if isinstance(event, Practice)}.values()]
-        events = [*(event for event in events if not isinstance(event, Practice)), *self.practices]
+        self.strap = sorted((event for event in events if isinstance(event, StrapPacket)), key=lambda event: event.t)
+        events = [*(event for event in events if not isinstance(event, Practice | StrapPacket)), *self.practices]
         self.events = sorted(events, key=lambda event: event.t)
 
     @property
@@ -83,7 +90,8 @@ class Session:
     @cached_property
     def summary(self) -> Summary:
         """The answer that was stored at the end, or else that of the readings alone."""
-        return self._stored_summary or summary_of_readings(map(vars, self.readings), self.header.settings)
+        summary = self._stored_summary or summary_of_readings(map(vars, self.readings), self.header.settings)
+        return replace(summary, person=self.header.occasion.person or None)
 
     def require_a_second(self) -> None:
         """Raises SessionError for a log that ended before its first reading."""

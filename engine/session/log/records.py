@@ -8,6 +8,7 @@ from engine.model.pace import Pace
 from engine.model.practice import Practice
 from engine.model.reading import Reading
 from engine.model.sample import Sample
+from engine.model.strap import StrapPacket
 from engine.model.summary import Summary
 from engine.model.wall_clock import ClockTime
 from engine.settings import Settings
@@ -45,5 +46,5 @@ class PaceChange:
     pace: Pace | None
 
 
-Event: TypeAlias = SettingsChange | Note | SourceChange | PaceChange | Practice | ClockTime
+Event: TypeAlias = SettingsChange | Note | SourceChange | PaceChange | Practice | ClockTime | StrapPacket
 Record: TypeAlias = Sample | Reading | Event | Summary

@@ -21,7 +21,7 @@ from engine.summary.answer import summary_of
 from engine.summary.seconds import Second
 
 _USUAL_WINDOW_S = 10
-_NOT_STORED = ("file", "face")
+_NOT_STORED = ("file", "face", "person", "phase", "onset_s")
 _RATES = ("bpm", "min_bpm", "max_bpm")
 _VARIABILITY = ("rmssd_ms", "sdnn_ms", "pnn50_percent", "beats_left_out", "lf_ms2", "hf_ms2", "lf_hf_ratio")
 _LONGEST_MS = 1e9
@@ -37,6 +37,7 @@ def decode_summary(fields: dict[str, Any]) -> Summary:
     found: dict[str, Any] = {name: _ms_or_none(fields.get(name)) for name in _VARIABILITY}
     found |= {name: typed(fields.get(name), str) for name in ("reason", "rr_reason")}
     found |= {name: typed(fields[name], str) for name in ("site", "hrv_reason") if name in fields}
+    found["cause"] = _text_or_none(fields.get("cause"))
     found["beats"] = None if fields.get("beats") is None else int(number(fields["beats"], 0, 1e9))
     found |= {name: int(number(fields.get(name), 0, MAX_TIME_S)) for name in ("seconds", "people")}
     for prefix in ("hr", "rr"):
@@ -69,8 +70,13 @@ def summary_of_readings(lines: Iterable[dict[str, Any]], settings: dict[str, Any
             confidences = (number(fields.get(name), 0, 1) for name in ("hr_confidence", "rr_confidence"))
             variability = (_ms_or_none(fields.get(name)) for name in ("rmssd_ms", "sdnn_ms"))
             beats = typed(fields.get("site", "face"), str), _ms_or_none(fields.get("beat_noise_ms")), *beats_of(fields)
-            seconds[t] = Second._make((t, *statuses, *rates, *confidences, *variability, 0, window_s, *beats))
+            cause = _text_or_none(fields.get("cause"))
+            seconds[t] = Second._make((t, *statuses, *rates, *confidences, *variability, 0, window_s, *beats, cause))
     return summary_of([seconds[t] for t in sorted(seconds)], knows_people=False)
+
+
+def _text_or_none(value: object) -> str | None:
+    return None if value is None else typed(value, str)
 
 
 def _ms_or_none(value: object) -> float | None:

@@ -20,17 +20,17 @@ def is_session_log(path: Path) -> bool:
 
 
 def replay(
-    path: Path, adjustments: Adjustments, notify: Notify, progress: Callable[[float], None] | None = None
+    log: Path | Session, adjustments: Adjustments, notify: Notify, progress: Callable[[float], None] | None = None
 ) -> Iterator[Reading]:
     """The readings of a log, one a second. `progress` receives 0 to 1. Raises SessionError.
 
     Without adjustments they are those that were shown. Where the samples no longer give the recorded reading
     (another release made it, or lines are damaged), the recorded one stands, with a warning.
     """
-    session = Session(path, notify)
+    session = log if isinstance(log, Session) else Session(log, notify)
     session.require_a_second()
     if limit := limit_of(session, adjustments):
-        notify(f"{path}: {limit}")
+        notify(f"{session.path}: {limit}")
     readings = Replay(session, adjustments).readings()
     for reading in readings if adjustments else _as_shown(session, readings, notify):
         if progress is not None:
@@ -39,8 +39,10 @@ def replay(
 
 
 def limit_of(session: Session, adjustments: Adjustments) -> str | None:
-    """What the adjustments ask for that only pictures could give, as a sentence."""
+    """What the adjustments ask for that the log cannot give, as a sentence."""
     wanted, recorded = adjustments.applied_to(session.settings), session.settings
+    if adjustments and not adjustments.preset and "method" not in adjustments.changes and session.header.own_method:
+        return f"a log never loads code, so the method is auto unless you give --method {session.header.own_method}"
     if wanted.places != recorded.places:
         return "a log holds no picture, so its boxes stay where they were recorded"
     if wanted.tracker != recorded.tracker:

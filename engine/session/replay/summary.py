@@ -1,26 +1,37 @@
-"""The answer of a session that is measured again."""
+"""The answer of a session that is measured again, or of a part of one."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 
 from engine.model.reading import Reading
+from engine.model.sample import Sample
 from engine.model.summary import Summary
 from engine.session.log.reader import Session
 from engine.settings import Adjustments, Settings
 from engine.summary.overview import Overview
 
 
+def with_inputs(
+    session: Session, adjustments: Adjustments, readings: Iterable[Reading]
+) -> Iterator[Settings | Sample | Reading]:
+    """The readings among the session's samples and adjusted settings, in the order in which a monitor met them."""
+    inputs = session.inputs()
+    item = next(inputs, None)
+    for reading in readings:
+        while isinstance(item, Settings) or (item is not None and item.t < reading.t):
+            yield adjustments.applied_to(item) if isinstance(item, Settings) else item
+            item = next(inputs, None)
+        yield reading
+    while item is not None:
+        yield adjustments.applied_to(item) if isinstance(item, Settings) else item
+        item = next(inputs, None)
+
+
 def summary_after(session: Session, adjustments: Adjustments, readings: Sequence[Reading]) -> Summary:
     """`readings` are those of the replay. Without adjustments it is the session's own. Raises SessionError."""
-    if not adjustments:
+    if not adjustments and session.is_whole:
         return session.summary
-    overview, waiting = Overview(adjustments.applied_to(session.settings)), list(reversed(readings))
-    for item in session.inputs():
-        if isinstance(item, Settings):
-            overview.configure(adjustments.applied_to(item))
-            continue
-        while waiting and waiting[-1].t <= item.t:
-            overview.add(waiting.pop())
-        overview.add(item)
-    for reading in reversed(waiting):
-        overview.add(reading)
-    return overview.summary()
+    overview = Overview(adjustments.applied_to(session.settings))
+    for record in with_inputs(session, adjustments, readings):
+        overview.add(record)
+    return replace(overview.summary(session.own_since_s), person=session.header.occasion.person or None)

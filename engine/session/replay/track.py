@@ -6,10 +6,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from engine.model.arrays import FloatArray
-from engine.model.reading import Reading
+from engine.model.reading import Reading, only_ranges_bpm
 from engine.model.summary import Summary
 from engine.model.variability import Interval
-from engine.summary.statistics import RATE_KINDS, RateKind
+from engine.summary.statistics import HEART, RATE_KINDS, RateKind
 
 
 class Track:
@@ -25,6 +25,7 @@ class Track:
             kind: np.insert(np.array([kind.of(reading) for reading in readings], dtype=float), holes, np.nan)
             for kind in RATE_KINDS
         }
+        self.bands: dict[RateKind, FloatArray] = {HEART: np.insert(only_ranges_bpm(readings), holes, np.nan, axis=1)}
 
     def at(self, t: float) -> Reading | None:
         """The reading that is on show at a time."""

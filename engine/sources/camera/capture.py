@@ -10,6 +10,7 @@ from functools import partial
 from engine.errors import SourceError
 from engine.model.arrays import Image
 from engine.model.frame import Frame, Notify, Source, SourceInfo
+from engine.native_log import native_noise_dropped
 from engine.sources.camera.clock import CaptureClock
 from engine.sources.camera.device import Device
 from engine.sources.camera.discovery import candidates
@@ -71,7 +72,8 @@ def _open(device: Device, options: CameraOptions, notify: Notify) -> Source:
     covered = threading.Event()
 
     def connect() -> Generator[Frame, None, None]:
-        capture = cv2.VideoCapture(target, cv2.CAP_V4L2) if target else cv2.VideoCapture(*find())
+        with native_noise_dropped():
+            capture = cv2.VideoCapture(target, cv2.CAP_V4L2) if target else cv2.VideoCapture(*find())
         try:
             if not capture.isOpened():
                 raise SourceError(f"{name}: {_why_unopened(device)}")

@@ -33,6 +33,16 @@ _MARKS = {
 }
 
 
+def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
+    """What is not UTF-8 is most often that."""
+    assert isinstance(error, UnicodeDecodeError)
+    is_utf_8 = error.encoding == "utf-8"
+    return error.object[error.start : error.end].decode("cp1252", "replace") if is_utf_8 else "\ufffd", error.end
+
+
+codecs.register_error(_AS_WINDOWS_1252 := "pulsetty.windows-1252", _as_windows_1252)
+
+
 def text_encoding(head: bytes) -> str | None:
     """The encoding of a file that starts with these bytes; None if it is not text.
 
@@ -92,40 +102,66 @@ def number_in(cell: str) -> float:
     return float(text.replace(",", "."))
 
 
+def lines_of(path: Path) -> Iterator[tuple[int, str]]:
+    """Of a text file in any encoding, with their numbers. Raises SourceError."""
+    try:
+        with path.open(encoding=text_encoding(first_bytes(path)), errors=_AS_WINDOWS_1252) as file:
+            for number, line in enumerate(iter(lambda: file.readline(MAX_LINE_CHARS + 1), ""), 1):
+                if len(line.rstrip("\n")) > MAX_LINE_CHARS:
+                    raise SourceError(f"{path}: line {number} is longer than {MAX_LINE_CHARS:,} characters")
+                yield number, line.strip("\n\0\x1a\ufeff")
+    except OSError as error:
+        raise SourceError(f"{path}: cannot be read: {error.strerror}") from error
+
+
+class MissingColumnsError(SourceError):
+    """No line of a table names the columns that are needed."""
+
+
 class Table:
     """The columns of a CSV file that `names` asks for: {column: the names it may go by}. The first is the time.
 
     Case, order, separator, decimal mark, units in the header, title lines and empty rows do not matter. Raises
     SourceError unless some line names every column in `required`; `kind` is what the message calls such a file.
+    The columns that are `texts` are NaN in `rows`.
     """
 
-    def __init__(self, path: Path, kind: str, names: Mapping[str, Collection[str]], required: Collection[str]) -> None:
-        self.path = path
-        encoding = text_encoding(first_bytes(path))
-        if encoding is None:
+    def __init__(
+        self,
+        path: Path,
+        kind: str,
+        names: Mapping[str, Collection[str]],
+        required: Collection[str],
+        texts: Collection[str] = (),
+    ) -> None:
+        self.path, self._texts = path, texts
+        if text_encoding(first_bytes(path)) is None:
             raise SourceError(f"{path}: not a text file, so not {kind}")
-        self._encoding, self._names = encoding, names
+        self._names = names
         self._needs_time = next(iter(names)) in required
         widest: list[str] = []
         # A title may pass for qualified names, so those are looked for only if no line has plain ones.
         for qualified in (False, True):
-            for number, line in islice(self._lines(), MAX_TITLE_LINES):
+            for number, line in islice(lines_of(self.path), MAX_TITLE_LINES):
                 for separator in _SEPARATORS:
                     header = _cells(line, separator)
                     found = self._columns_in(header, qualified)
                     if found.keys() >= set(required) and not self._is_prose(separator, number, len(header)):
                         self._header_line, self._header, self._separator = number, header, separator
-                        self._places = [self._only(column, found.get(column)) for column in names]
+                        self._places = {column: self._only(column, found.get(column)) for column in names}
                         return
                     if separator != " " and len(header) > max(len(widest), 1) and re.search(r"[^\W\d_eE]", line):
                         widest = header
         has = f"; it has {_listed(widest)}" if widest else ""
-        raise SourceError(f"{path}: not {kind}: no line names the columns {', '.join(required)}{has}")
+        raise MissingColumnsError(f"{path}: not {kind}: no line names the columns {', '.join(required)}{has}")
 
     @property
     def per_second(self) -> float | None:
         """Units of the time column in a second, if its header names them."""
-        place = self._places[0]
+        return self.per_second_of(next(iter(self._names)))
+
+    def per_second_of(self, column: str) -> float | None:
+        place = self._places[column]
         words = [] if place is None else _words(self._header[place])
         return _PER_SECOND.get(words[-1]) if words else None
 
@@ -133,12 +169,7 @@ class Table:
         """Line number and values, NaN for a missing one. Rows that are not numbers are passed over with a warning."""
         faults, first_fault, read = 0, "", 0
         width = len(self._header)
-        for number, line in self._lines():
-            if number <= self._header_line or line.lstrip(' "').startswith("#"):
-                continue
-            cells = _cells(line, self._separator)
-            if cells == self._header or not any(cell.strip() for cell in cells):
-                continue
+        for number, cells in self._body():
             try:
                 values = self._values(cells, width)
             except ValueError as error:
@@ -154,12 +185,29 @@ class Table:
         if faults:
             notify(f"{self.path}: passed over {faults} of {faults + read} rows; {first_fault}")
 
+    def texts(self, column: str) -> dict[int, str]:
+        """By line number."""
+        return {
+            number: unicodedata.normalize("NFC", self._cell(cells, column)).strip() for number, cells in self._body()
+        }
+
+    def _body(self) -> Iterator[tuple[int, list[str]]]:
+        for number, line in lines_of(self.path):
+            if number > self._header_line and not line.lstrip(' "').startswith("#"):
+                cells = _cells(line, self._separator)
+                if cells != self._header and any(cell.strip() for cell in cells):
+                    yield number, cells
+
+    def _cell(self, cells: list[str], column: str) -> str:
+        place = self._places[column]
+        return cells[place] if place is not None and place < len(cells) else ""
+
     def _values(self, cells: list[str], width: int) -> list[float]:
         if any(cell.strip() for cell in cells[width:]):
             raise ValueError(f"has {len(cells)} cells under {width} names (decimal commas need quotes or semicolons)")
         values = []
-        for place in self._places:
-            cell = cells[place] if place is not None and place < len(cells) else ""
+        for column in self._names:
+            cell = "" if column in self._texts else self._cell(cells, column)
             try:
                 value = number_in(cell)
             except ValueError:
@@ -196,15 +244,5 @@ class Table:
         """Whether a line that has the names between spaces is a title, such as `Mean R G B over time`."""
         if separator != " ":
             return False
-        below = next((line for at, line in self._lines() if at > number and line.strip()), None)
+        below = next((line for at, line in lines_of(self.path) if at > number and line.strip()), None)
         return below is not None and len(_cells(below, separator)) != width
-
-    def _lines(self) -> Iterator[tuple[int, str]]:
-        try:
-            with self.path.open(encoding=self._encoding, errors="replace") as file:
-                for number, line in enumerate(iter(lambda: file.readline(MAX_LINE_CHARS + 1), ""), 1):
-                    if len(line.rstrip("\n")) > MAX_LINE_CHARS:
-                        raise SourceError(f"{self.path}: line {number} is longer than {MAX_LINE_CHARS:,} characters")
-                    yield number, line.strip("\n\0\x1a\ufeff")
-        except OSError as error:
-            raise SourceError(f"{self.path}: cannot be read: {error.strerror}") from error

@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
 from statistics import median
@@ -9,11 +11,12 @@ from statistics import median
 import numpy as np
 
 from engine.errors import SourceError
+from engine.model.arrays import FloatArray
 from engine.model.frame import Notify, SourceInfo
 from engine.model.sample import Flag, Sample
 from engine.pulse.fingertip import has_fingertip_pulse, is_red_lit
 from engine.sources.files import first_bytes, is_sequence
-from engine.sources.tables.table import TIME_NAMES, Table, text_encoding
+from engine.sources.tables.table import TIME_NAMES, MissingColumnsError, Table, text_encoding
 from engine.sources.timeline import steady_times
 
 _NAMES = {"t": TIME_NAMES, "r": ("r", "red"), "g": ("g", "green"), "b": ("b", "blue")}
@@ -34,15 +37,27 @@ def is_trace(path: Path) -> bool:
     return text_encoding(head) is not None and not head.startswith((b"#EXTM3U", b"ffconcat", b"YUV4MPEG2", b"v=0"))
 
 
+@dataclass(frozen=True, eq=False)
+class ArrayTable:
+    """Rows of t, r, g and b that a program holds, with `t` in seconds. Messages call it by its `path`."""
+
+    path: str
+    values: FloatArray
+    per_second = 1.0
+
+    def rows(self, notify: Notify) -> Iterator[tuple[int, list[float]]]:
+        return enumerate(self.values.tolist())
+
+
 class Trace:
     """Reads the whole file once to check it and learn its scales, then again, row by row, when iterated.
 
     `origin_s` is the time in the file that becomes 0. `fps` replaces the file's times. Raises SourceError.
     """
 
-    def __init__(self, path: Path, notify: Notify, fps: float | None = None) -> None:
-        self._table = Table(path, "a video or trace", _NAMES, required=("r", "g", "b") if fps else tuple(_NAMES))
-        self._notify, self._fps = notify, fps
+    def __init__(self, source: Path | ArrayTable, notify: Notify, fps: float | None = None) -> None:
+        self._table = _table_in(source, fps is not None) if isinstance(source, Path) else source
+        self._notify, self._fps, path = notify, fps, self._table.path
         times: list[float] = []
         colours: list[list[float]] = []
         rows = lit = 0
@@ -112,6 +127,22 @@ class Trace:
         # The first reading of the file gave the warnings.
         for index, (_, (t, *colour)) in enumerate(self._table.rows(lambda _: None)):
             yield index / self._fps if self._fps else t / self._per_second, colour
+
+
+def _table_in(path: Path, has_fps: bool) -> Table:
+    table = partial(Table, path, "a video or trace", _NAMES)
+    if has_fps:
+        return table(required=("r", "g", "b"))
+    try:
+        return table(required=tuple(_NAMES))
+    except MissingColumnsError as error:
+        try:
+            table(required=("r", "g", "b"))
+        except MissingColumnsError:
+            raise error from None
+        raise SourceError(
+            f"{path}: has no column of times; add one named t, or give the rate, as in --fps 30"
+        ) from None
 
 
 def _is_measured(colour: list[float]) -> bool:

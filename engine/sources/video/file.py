@@ -1,6 +1,7 @@
 """A video that has an end: a local file, one on a web server, or what comes through a pipe."""
 
 from collections.abc import Iterator
+from datetime import datetime
 from functools import partial
 from os import fspath
 from pathlib import Path
@@ -40,6 +41,13 @@ def open_video(path: Path, notify: Notify, fps: float | None = None, part: Part 
             ) from error
         raise
     return Video(container, str(path), notify, fps, part, path)
+
+
+def creation_time(path: Path) -> datetime | None:
+    """By the file's tag. Raises SourceError, or ValueError for a tag that is no time."""
+    with _opened(path) as container:
+        tag = container.metadata.get("creation_time")
+    return datetime.fromisoformat(tag) if tag else None
 
 
 def _opened(path: Path) -> InputContainer:

@@ -5,7 +5,7 @@ The graphs here keep no state between pictures: which face to follow, and when t
 
 import re
 import sys
-from contextlib import closing, suppress
+from contextlib import closing, nullcontext, suppress
 from dataclasses import dataclass
 from functools import cache
 from importlib import import_module
@@ -18,6 +18,7 @@ import numpy as np
 
 from engine.dsp import quantile
 from engine.model.arrays import FloatArray, Image
+from engine.native_log import native_noise_dropped
 from engine.vision.detect.model_files import readable_root
 from engine.vision.frames.rotation import Rotation
 from engine.vision.opencv import cv2
@@ -104,17 +105,24 @@ class _Graph:
                 input_stream: "IMAGE:image" {area_input} output_stream: "{output_tag}:result"
             }}"""
         graph_of = self._bindings.calculator_graph.CalculatorGraph
-        if not xnnpack:
-            config = re.sub(r"xnnpack \{\s*\}", "tflite {}", graph_of(graph_config=config).text_config)
-        self._graph = graph_of(graph_config=config)
         self._results: list[Any] = []
-        results = self._results
-        self._graph.observe_output_stream("result", lambda _, packet: results.append(packet))
-        create_bool = self._bindings._packet_creator.create_bool
-        self._graph.start_run({name: create_bool(value) for name, value in switches.items()})
-        self._count = 0
+        results, create_bool = self._results, self._bindings._packet_creator.create_bool
+        with native_noise_dropped():
+            if not xnnpack:
+                config = re.sub(r"xnnpack \{\s*\}", "tflite {}", graph_of(graph_config=config).text_config)
+            self._graph = graph_of(graph_config=config)
+            self._graph.observe_output_stream("result", lambda _, packet: results.append(packet))
+            self._graph.start_run({name: create_bool(value) for name, value in switches.items()})
+        self._count, self._has_found = 0, False
 
     def run(self, rgb: Image, area: Any = None) -> Any:
+        """MediaPipe has its say as it loads the network, and as each later part of the graph first runs."""
+        with nullcontext() if self._has_found else native_noise_dropped():
+            result = self._run(rgb, area)
+        self._has_found |= result is not None
+        return result
+
+    def _run(self, rgb: Image, area: Any) -> Any:
         self._count += 1
         packet = self._bindings._packet_creator._create_image_frame_from_pixel_data(
             self._bindings.image_frame.ImageFormat.SRGB, np.ascontiguousarray(rgb), True

@@ -12,8 +12,10 @@ from engine.vision.detect.detectors import SAME_FACE_WIDTHS
 from engine.vision.face.appearance import SAME_APPEARANCE, People, appearance_distance, appearance_of
 from engine.vision.face.geometry import Face, FacePose
 from engine.vision.face.keyframe import Keyframe, TrackedFace
+from engine.vision.face.liveness import Liveness
 from engine.vision.frames.change import ChangeDetector
 from engine.vision.frames.pixels import Pixels
+from engine.vision.roi.mixer import PatchMixer
 from engine.vision.roi.splice import Splice
 
 # The face is located again at uneven intervals in this range, so that whatever trace that leaves has no rate of its
@@ -41,6 +43,7 @@ class FaceMeasurement:
 
     place: FacePose
     colours: FloatArray
+    patch_mixes: FloatArray
     head: FloatArray
     frame_change: float
     clipped: float
@@ -57,7 +60,7 @@ def _shift(before: TrackedFace, after: TrackedFace) -> FloatArray:
 
 
 class FaceTracker:
-    """Starts with the largest face and stays with it for as long as it is seen.
+    """Starts with the largest face and stays with it for as long as it is seen, unless it proves to be a picture.
 
     Unless it `searches`, it takes only the faces that it is offered.
     """
@@ -71,12 +74,13 @@ class FaceTracker:
         self._first_search_s = math.inf
         self._change, self._searches_in_vain = ChangeDetector(), 0
         self._phase = 0.0
-        self._appearance: FloatArray = np.empty(0)
+        self._last_seen: tuple[Pixels, FacePose] | None = None
         self._people = People()
         self._wants_next = False
         self._colours = Splice(fade_s=10.0)
         # Slower, because breathing is read from the head's height.
         self._head = Splice(fade_s=60.0)
+        self._mixer, self._liveness = PatchMixer(0.0), Liveness(0.0)
 
     def next_face(self) -> None:
         """On the next frame, go to the next face to the right, or round to the leftmost."""
@@ -115,18 +119,28 @@ class FaceTracker:
 
     def see(self, t: float, pixels: Pixels, body: FacePose | None) -> FaceMeasurement | None:
         """`body` is where a face would be, on shoulders that are being followed."""
+        if (measurement := self._measured(t, pixels, body)) is not None:
+            self._last_seen = pixels, measurement.place
+        return measurement
+
+    def _measured(self, t: float, pixels: Pixels, body: FacePose | None) -> FaceMeasurement | None:
         if self._wants_next and (other := self._other_face(pixels.rgb)) is not None:
-            return self._start(t, pixels, other, same_person=False)
+            chosen = self._start(t, pixels, other, same_person=False)
+            self._liveness.trust()
+            return chosen
         tracked = None if self._keyframe is None else self._keyframe.follow(t, pixels)
         if tracked is not None and tracked.frame_change > _SUDDEN_CHANGE and self._is_another(pixels, tracked.place):
             tracked = None
-        if self._keyframe is not None and tracked is not None:
+        if self._keyframe is not None and self._latest is not None and tracked is not None:
+            self._mixer.add(t, self._keyframe.patches, tracked.picture, self._latest.place.distance(tracked.place))
             moved = self._keyframe.face.place.distance(tracked.place)
+            if (other := self._livelier(t, pixels, tracked.place, moved)) is not None:
+                return self._start(t, pixels, other, same_person=False)
             if (t < self._due_s and moved < _KEYFRAME_MOVE) or (t < self._due_at_rest_s and moved < _KEYFRAME_REST):
                 return self._measurement(t, self._keyframe, tracked, tracked.frame_change, Flag.NONE)
             if (face := self._detection.locate(pixels.rgb, tracked.place)) is not None:
                 keyframe = self._new_keyframe(t, pixels, face)
-                self._people.see(self._appearance, may_be_another=False)
+                self._people.see(appearance_of(pixels.rgb, face.place), may_be_another=False)
                 self._colours.join(tracked.colours, keyframe.first.colours)
                 self._head.join(_head(tracked.place), _head(face.place))
                 return self._measurement(t, keyframe, keyframe.first, tracked.frame_change, Flag.NONE)
@@ -160,7 +174,15 @@ class FaceTracker:
         return self._start(t, pixels, face, same_person=last is not None and last.distance(face.place) < 1)
 
     def _is_another(self, pixels: Pixels, place: FacePose) -> bool:
-        return appearance_distance(appearance_of(pixels.rgb, place), self._appearance) > SAME_APPEARANCE
+        """A turn changes a person's looks as much as a cut does, but not from one frame to the next."""
+        if self._last_seen is None:
+            return False
+        before = appearance_of(self._last_seen[0].rgb, self._last_seen[1])
+        return appearance_distance(appearance_of(pixels.rgb, place), before) > SAME_APPEARANCE
+
+    def _livelier(self, t: float, pixels: Pixels, place: FacePose, moved: float) -> Face | None:
+        other = self._liveness.livelier(t, pixels, place, moved, self._detection) if self._searches else None
+        return None if other is None else self._detection.settle(pixels.rgb, other)
 
     def _is_worth_a_search(self, t: float, pixels: Pixels) -> bool:
         if self._change.happened(pixels.rgb):
@@ -180,7 +202,7 @@ class FaceTracker:
         return next(filter(None, (self._detection.settle(rgb, place) for place in others)), None)
 
     def _new_keyframe(self, t: float, pixels: Pixels, face: Face) -> Keyframe:
-        self._keyframe, self._appearance = Keyframe(t, pixels, face), appearance_of(pixels.rgb, face.place)
+        self._keyframe = Keyframe(t, pixels, face)
         self._phase = (self._phase + _GOLDEN_RATIO) % 1
         shortest_s, longest_s = _KEYFRAME_EVERY_S
         lasts_s = shortest_s + self._phase * (longest_s - shortest_s)
@@ -190,7 +212,9 @@ class FaceTracker:
     def _start(self, t: float, pixels: Pixels, face: Face, same_person: bool) -> FaceMeasurement:
         same_person = same_person and not self._is_another(pixels, face.place)
         keyframe, self._searches_in_vain = self._new_keyframe(t, pixels, face), 0
-        self._people.see(self._appearance, may_be_another=not same_person)
+        self._people.see(appearance_of(pixels.rgb, face.place), may_be_another=not same_person)
+        if not same_person:
+            self._mixer, self._liveness = PatchMixer(t), Liveness(t)
         self._colours.reset()
         self._head.reset()
         return self._measurement(t, keyframe, keyframe.first, math.nan, Flag.REDRAWN if same_person else Flag.NEW_FACE)
@@ -200,4 +224,4 @@ class FaceTracker:
     ) -> FaceMeasurement:
         self._latest, self._seen_s = tracked, t
         colours, head = self._colours.apply(t, tracked.colours), self._head.apply(t, _head(tracked.place))
-        return FaceMeasurement(tracked.place, colours, head, frame_change, keyframe.clipped, flags)
+        return FaceMeasurement(tracked.place, colours, self._mixer.sums, head, frame_change, keyframe.clipped, flags)

@@ -1,14 +1,21 @@
-"""Decimates the frames of a fast camera: the pulse needs no more, and time and log size stay the same for all."""
+"""Decimates the frames of a fast camera: the pulse needs no more, and time and log size stay the same for all.
+
+A laptop's infrared camera lights only every second frame, and the others are left out too.
+"""
 
 import math
 
+from engine.model.frame import Frame
+from engine.vision.frames.pixels import pixels_of
+
 _SHORTEST_MEAN_STEP_S = 1 / 36
+_UNLIT_SHARE, _ROWS = 0.7, 8
 
 
 class Decimator:
     def __init__(self) -> None:
         self._previous_s = self._kept_s = -math.inf
-        self._frame_step_s = math.inf
+        self._frame_step_s, self._level = math.inf, 0.0
 
     def skips(self, t: float) -> bool:
         """Keeps every nth frame of a fast source, and every frame of one that is merely uneven."""
@@ -19,3 +26,9 @@ class Decimator:
             return True
         self._kept_s = t
         return False
+
+    def is_unlit(self, frame: Frame) -> bool:
+        """Whether it is far darker than the frame before. A lamp that is switched off costs one frame this way."""
+        pixels = pixels_of(frame)
+        before, self._level = self._level, float(pixels.mean((0, 0, *pixels.size), _ROWS).sum())
+        return self._level < _UNLIT_SHARE * before

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from engine.breath.estimate import Breathing, breath_wave, estimate_breathing
 from engine.breath.parts import BREATH_ESTIMATORS, BREATH_SIGNALS
-from engine.model.gate import BREATH_GATE
+from engine.breath.status import View, breath_status, warm_up
 from engine.model.reading import Wave
 from engine.model.sample import COLUMNS, INDEX, Flag, Sample, Series
 from engine.settings import Settings
@@ -38,8 +38,12 @@ def estimate(series, signal="auto", estimator="track", pulse=ALIVE):
     return estimate_breathing(series, float(series.t[-1]) if len(series) else 0, pulse, signal, estimator)
 
 
+def status(result):
+    return breath_status(result, View(), None)
+
+
 def shown(result):
-    return result.guess_bpm if result.status == "ok" and BREATH_GATE.passes(result.confidence, False) else None
+    return result.guess_bpm if status(result) == "ok" else None
 
 
 @pytest.mark.parametrize("rate_bpm", [5, 9, 17, 31, 45, 60, 70])
@@ -165,7 +169,7 @@ def test_sideways_sway_is_not_taken_for_breathing():
 def test_constant_fidgeting_is_called_motion():
     up, head_x, head_y = np.cumsum(np.random.default_rng(2).normal(0, 2, (3, len(T))) * (T > 45), axis=1)
     series = shoulders(breathing(9) + up, head_x=head_x, head_y=head_y, head_size=100)
-    assert estimate(series).status == "motion"
+    assert status(estimate(series)) == "motion"
 
 
 def test_rate_goes_when_the_shoulders_have_been_hidden_for_long():
@@ -173,11 +177,42 @@ def test_rate_goes_when_the_shoulders_have_been_hidden_for_long():
     assert shown(estimate(shoulders(rise))) is None
 
 
+def lamp(per_min, lags):
+    """The colours of a forehead and a wall under it, each a share of a turn later than the one before."""
+    names = ("forehead_r", "wall_r", "wall_g", "wall_b")
+    return {
+        name: 150 + 20 * np.sin(2 * np.pi * (per_min / 60 * T + lag)) for name, lag in zip(names, lags, strict=True)
+    }
+
+
+@pytest.mark.parametrize(("per_min", "lags"), [(6, (0, 0, 0.33, 0.67)), (66, (0, 0.2, 0.2, 0.2))])
+@pytest.mark.parametrize("rate_bpm", [0, 17])
+def test_a_change_of_light_is_never_breathing(per_min, lags, rate_bpm):
+    turns = 2 * np.pi * per_min / 60 * T
+    rise = breathing(rate_bpm) + 0.15 * np.sin(turns + 1) + 0.02 * np.sin(2 * turns)
+    result = estimate(shoulders(rise, **lamp(per_min, lags)))
+    assert shown(result) == (pytest.approx(rate_bpm, abs=1) if rate_bpm else None)
+    assert rate_bpm or status(result) == "changing_light"
+
+
+def test_a_camera_that_reframes_is_not_blamed_on_the_person():
+    zoom = 1.2 + 0.15 * np.tanh(4 * np.sin(2 * np.pi * T / 11))
+    series = shoulders(-170 * zoom, head_x=320 + 0 * T, head_y=200 + 30 * zoom, head_size=120 * zoom)
+    assert status(estimate(series)) == "rigid_motion"
+
+
 def test_warm_up_rises_until_the_first_rate():
     results = [estimate(shoulders(breathing(15, T[:count]), T[:count])) for count in (0, 30, 60, 140)]
-    assert [result.status for result in results] == ["warming_up"] * 3 + ["ok"]
+    assert list(map(status, results)) == ["warming_up"] * 3 + ["ok"]
     assert results[0].guess_bpm is None
-    assert 0 == results[0].warm_up < results[1].warm_up < results[2].warm_up < results[3].warm_up == 1
+    shares = [warm_up(result, status(result)) for result in results]
+    assert 0 == shares[0] < shares[1] < shares[2] < shares[3] == 1
+
+
+def test_warm_up_is_not_full_while_slow_breathing_is_still_warming_up():
+    result = estimate(shoulders(breathing(5, T[:170]), T[:170]))
+    assert status(result) == "warming_up"
+    assert warm_up(result, "warming_up") < 0.9
 
 
 def test_wave_is_empty_without_an_estimate():

@@ -26,6 +26,7 @@ def test_a_good_picture_is_measured_and_passes():
         ({"light": 1.8}, "Light"),
         ({"person": Person(size=0.13)}, "Face"),
         ({"person": None}, "Face"),
+        ({"handheld_px": 8}, "Motion"),
         ({"person": Person(size=0.5, y=0.55)}, "Shoulders"),
     ],
 )

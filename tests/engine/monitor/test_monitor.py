@@ -154,8 +154,8 @@ def test_a_rate_that_could_be_an_alias_is_withheld():
 
 
 def test_a_withheld_guess_is_the_tracked_rate_unless_the_prior_is_asked_for():
-    green = skin_samples(140, seconds=12, tint=np.array([0, 1, 0]), strength=0.005)
-    plain, drawn = (monitored(green, settings)[-1] for settings in (Settings(), Settings(smoother="prior")))
+    white = skin_samples(140, seconds=12, tint=np.ones(3), strength=0.005)
+    plain, drawn = (monitored(white, settings)[-1] for settings in (Settings(), Settings(smoother="prior")))
     assert (plain.hr_bpm, plain.hr_guess_bpm) == (None, pytest.approx(140, abs=2))
     assert drawn.hr_guess_bpm == pytest.approx(85, abs=5)
 
@@ -178,7 +178,9 @@ def test_noise_shows_no_rate(slope, fps):
 
 def test_a_breathing_rate_is_not_shown_on_evidence_that_lasts_one_second(monkeypatch):
     confidences = iter([0.1, 0.1, 0.95, 0.1, 0.7, 0.9, 0.7, 0.5])
-    monkeypatch.setattr("engine.monitor.monitor.estimate_breathing", lambda *_: Breathing(15, next(confidences), "ok"))
+    monkeypatch.setattr(
+        "engine.monitor.monitor.estimate_breathing", lambda *_: Breathing(15, next(confidences), seen_s=30)
+    )
     assert [reading.t for reading in monitored(skin_samples(70, seconds=8)) if reading.rr_bpm] == [6, 7]
 
 

@@ -90,6 +90,33 @@ def test_breathing_is_read_from_the_pace_of_a_fingertips_beats():
     assert monitored(finger_samples(BEATS_S, 40))[-1].rr_bpm == pytest.approx(60 / 4.3, abs=1)
 
 
+def notched(raised):
+    """A notch half as deep as the beat is high, and a second peak that is `raised` by a share of that height."""
+
+    def change(t):
+        notch, peak = (np.exp(-(((t[:, None] - BEATS_S - lag_s) / 0.09) ** 2)).sum(axis=1) for lag_s in (0.25, 0.42))
+        return 1 + 0.012 * (0.5 * notch - raised * peak)
+
+    return monitored(finger_samples(BEATS_S, 40, change=change))[9:]
+
+
+def test_a_deep_dicrotic_notch_is_no_second_beat():
+    assert [one.hr_bpm for one in notched(0)] == pytest.approx([60 / 0.85] * 31, abs=3)
+
+
+def test_a_second_peak_as_high_as_the_first_doubles_no_rate_and_is_no_breath():
+    readings = notched(0.3)
+    assert [one.hr_bpm for one in readings if one.hr_bpm and abs(one.hr_bpm - 60 / 0.85) > 3] == []
+    assert [one.rr_bpm for one in readings if one.rr_bpm and abs(one.rr_bpm - 60 / 4.3) > 2] == []
+
+
+@pytest.mark.parametrize("intervals_s", [(0.42, 0.49), (0.9, 0.6)])
+def test_beats_that_alternate_are_no_breathing(intervals_s):
+    readings = monitored(finger_samples(np.cumsum(np.resize(intervals_s, 120)) - 3, 40))
+    assert readings[-1].hr_bpm == pytest.approx(60 / np.mean(intervals_s), abs=3)
+    assert {one.rr_bpm for one in readings} == {None}
+
+
 def test_a_trace_of_a_fingertip_is_recognised(tmp_path):
     t = np.arange(360) / 30
     np.savetxt(

@@ -46,7 +46,9 @@ def test_methods_that_compare_colours_see_through_white_flicker(method, found_bp
     samples = lit(skin_samples(66, noise=0.005), 100, 0.01)
     by_peak, by_beats = (last(samples, Settings(method=method, filter="band", estimator=e)) for e in ("fft", "track"))
     assert by_peak.hr_guess_bpm == pytest.approx(found_bpm, abs=2)
-    assert all(one.hr_bpm is None or one.hr_bpm == pytest.approx(66, abs=2) for one in (by_peak, by_beats))
+    shown_bpm = pytest.approx(66, abs=2) if found_bpm == 66 else None
+    assert by_peak.hr_bpm == shown_bpm
+    assert by_beats.hr_bpm in (shown_bpm, pytest.approx(66, abs=2))
 
 
 @pytest.mark.parametrize("tint", [WHITE, np.array([1.0, 0.5, 0.2]), np.array([-0.8, 1.0, -0.5])])

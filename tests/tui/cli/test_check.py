@@ -1,5 +1,7 @@
 import itertools
 import json
+import re
+import sys
 from functools import partial
 
 import pytest
@@ -7,7 +9,10 @@ from click.testing import CliRunner
 
 from engine.live.worker import Worker
 from engine.session.log.reader import Session
+from engine.simulator.scene import Person, Scene
+from engine.simulator.source import SimulatedSource
 from tests.playback import HR_BPM, LENGTH_S, RR_BPM, Tape, insert
+from tests.terminal import Terminal
 from tui.cli import cli
 
 
@@ -109,3 +114,32 @@ def test_help_has_the_everyday_options_before_the_pipelines():
 def test_a_wrong_call_is_named(check, arguments, cause):
     result = check(*arguments)
     assert (result.exit_code, cause in result.stderr) == (2, True)
+
+
+@pytest.mark.parametrize("columns", [60, 120])
+def test_a_terminal_gets_a_screen_in_its_scrollback_and_then_the_answer(columns):
+    with Terminal([sys.executable, "-m", "tui", "check", "demo", "--no-log"], columns) as terminal:
+        for part in ("Camera", "Warming up"):
+            terminal.wait_for(part)
+        terminal.press("q")
+        assert terminal.finish() in (0, 3)
+    assert b"\x1b[?1049h" not in terminal.output and "…".encode() not in terminal.output
+    answer = terminal.output[terminal.output.rindex(b"Heart rate:") :].decode().splitlines()
+    assert any(line.startswith("Breathing:") for line in answer)
+    assert max(map(len, answer)) < columns
+
+
+def test_json_gets_no_screen_even_on_a_terminal():
+    with Terminal([sys.executable, "-m", "tui", "check", "demo", "--format", "json", "--duration", 5]) as terminal:
+        terminal.finish()
+    assert b"Camera" not in terminal.output
+    assert json.loads(terminal.output[terminal.output.index(b"{") :])["seconds"] == 5
+
+
+def test_a_failed_check_says_what_it_measured_and_what_to_change(check, monkeypatch):
+    scene = Scene(Person(size=0.2, hr_bpm=0), duration_s=10, width=320, height=240, fps=15, light=0.3)
+    monkeypatch.setattr("engine.live.worker.open_source", lambda *_: SimulatedSource(scene))
+    result = CliRunner().invoke(cli, ["check", "demo"], catch_exceptions=False)
+    assert result.exit_code == 3
+    assert re.search(r"Too dark \(\d+ of 255\): more light on your face\.", result.stdout)
+    assert re.search(r"Face too small \([45]\d pixels wide\): come closer\.", result.stdout)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from click.testing import CliRunner
 
-from engine.analysis import analyze
+from engine import analyze
 from engine.simulator.scene import Scene
 from engine.simulator.video_file import CONTAINERS, write_video
 from tui.cli import cli

@@ -97,6 +97,17 @@ def test_a_face_that_will_not_do_is_told_so_early_and_once(monkeypatch):
     assert "HRV:        none that can be trusted." in result.stdout
 
 
+def test_beats_that_cannot_be_timed_are_never_called_a_good_signal(monkeypatch):
+    lines = []
+    unpaced(monkeypatch)
+    insert(monkeypatch, Tape())
+    monkeypatch.setattr("engine.pulse.beats._HIDDEN_NOISE", 30)
+    monkeypatch.setattr("tui.cli.checking.ProgressBar.show", lambda _, line, share: lines.append(line))
+    run("check", "clip.mp4", "--hrv")
+    assert "too noisy to time" in lines[-1]
+    assert not any("Good signal" in line for line in lines)
+
+
 def test_too_short_a_duration_is_refused():
     result = run("check", "clip.mp4", "--hrv", "--duration", 10)
     assert (result.exit_code, "at least 20" in result.stderr) == (2, True)

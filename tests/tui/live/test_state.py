@@ -38,6 +38,16 @@ def test_a_guess_reaches_no_pane():
     assert state.hint("breath").state == "No breathing motion is seen"
 
 
+def test_a_range_is_shown_in_place_of_a_rate_and_enters_no_mean():
+    ranged = replace(reading(2, None), status="weak_signal", hr_low_bpm=100, hr_high_bpm=112)
+    state = state_after([reading(1, 60), ranged])
+    assert (state.rate("heart", None).range_bpm, state.hint("heart").state) == ((100, 112), "Pulse found, count unsure")
+    rate = state_after([reading(1, 60), ranged, replace(reading(3, 62), hr_low_bpm=60, hr_high_bpm=64)]).rate(
+        "heart", None
+    )
+    assert (rate.range_bpm, rate.recent) == (None, (61, 60, 62))
+
+
 def test_breathing_that_is_not_seen_has_no_confidence():
     state = state_after([replace(reading(1, None, None), rr_status="no_breathing", rr_confidence=1.0)])
     assert state.rate("breath", None).confidence == 0

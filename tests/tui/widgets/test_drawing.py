@@ -71,6 +71,21 @@ async def drawn(pane, size, *arguments, **more):
         return pane.text
 
 
+async def test_a_range_is_written_small_with_its_reason():
+    text = await drawn(RatePane("heart"), (34, 9), Rate(HEART_HINTS["motion"], range_bpm=(108, 120)))
+    assert all(part in text for part in ("about 108 to 120 bpm", "Moving"))
+    assert "██" not in text
+
+
+async def test_a_trend_draws_a_band_where_there_was_only_a_range():
+    t = np.arange(60.0)
+    band = np.where((t >= 30) & (t < 45), [[60], [80]], np.nan)
+    text = await drawn(TrendPane("Heart", "heart", "bpm"), (68, 12), [Line(t, t * np.nan, "heart", band=band)], (0, 60))
+    dotted = np.array([["⠀" < cell <= "⣿" for cell in row] for row in text.splitlines()])
+    assert np.flatnonzero(dotted.any(axis=0)) - 6 == pytest.approx(np.arange(29, 45), abs=1)
+    assert dotted.any(axis=1).sum() >= 9
+
+
 async def test_three_digits_fit_the_smallest_pane_with_all_their_figures():
     rate = Rate(HEART_HINTS["ok"], 188, 0.97, None, np.full(9, 188), (187, 171, 199), 188.2, (104, 112))
     text = await drawn(RatePane("heart"), (34, 9), rate)

@@ -10,15 +10,19 @@ from typing import Any
 
 import click
 
-from engine.analysis import Job, Progress, readings_in, results_in, summaries_of
+from engine.analysis import Progress, readings_in, records_in, summaries_of
 from engine.errors import InstallError, PulsettyError, SessionError, SourceError
 from engine.model.frame import Notify
+from engine.model.reading import Reading
 from engine.model.summary import Summary
 from engine.native_log import native_noise_diverted
+from engine.recording import Job
 from engine.session.store.folder import session_folder
 from engine.settings import Adjustments, Faces
 from engine.sources.part import Part
 from engine.sources.pipe import is_pipe, name_of
+from engine.sources.tables.phases import events_beside
+from engine.study import Events, phases_in
 from engine.text import plain
 from tui.cli.completion import files_or_sessions
 from tui.cli.options.batch import RecordingPath, batch_options
@@ -54,8 +58,19 @@ class _Outcome:
             raise self.error
 
 
-def _summaries(path: Path, job: Job, notify: Notify, progress: Progress | None) -> Generator[Summary, None, None]:
-    yield from summaries_of(path, job, notify, progress)
+def _summaries(
+    path: Path, job: Job, notify: Notify, progress: Progress | None, events: Events | None
+) -> Generator[Summary, None, None]:
+    yield from phases_in(path, job, notify, progress, events) if events else summaries_of(path, job, notify, progress)
+
+
+def _results(path: Path, job: Job, notify: Notify, progress: Progress | None) -> Generator[Any, None, None]:
+    with closing(records_in(path, job, notify, progress)) as records:
+        yield from ((who, record) for who, record in records if isinstance(record, Reading | Summary))
+
+
+def _events(ctx: click.Context, param: click.Parameter, text: str | None) -> Events | None:
+    return "beside" if text == "" else "notes" if text == "notes" else None if text is None else Path(text)
 
 
 def _outcome(path: Path, measure: _Measure, job: Job) -> _Outcome:
@@ -100,6 +115,14 @@ def _printer(
     "files", metavar="FILE...", nargs=-1, required=True, type=RecordingPath(), shell_complete=files_or_sessions
 )
 @click.option("--summary", is_flag=True, help="One row for each file: the rates of the whole recording.")
+@click.option(
+    "--events",
+    is_flag=False,
+    flag_value="",
+    metavar="[FILE|notes]",
+    callback=_events,
+    help="A row for each phase: of a table of events, of a session's notes, or of NAME_events.tsv beside each file.",
+)
 @face_option
 @part_options
 @batch_options
@@ -109,6 +132,7 @@ def _printer(
 def command(
     files: tuple[Path, ...],
     summary: bool,
+    events: Events | None,
     faces: Faces,
     part: Part,
     form: str,
@@ -125,9 +149,12 @@ def command(
     named on standard error; the others still finish, and the exit status is 1.
     """
     job = Job(adjustments, fps, faces, session_folder(sessions) if save else None, part)
-    measure: _Measure = _summaries if summary else results_in if form == "table" else readings_in
+    summary = summary or events is not None
+    measure: _Measure = partial(_summaries, events=events) if summary else _results if form == "table" else readings_in
     bar = ProgressBar()
     found = tuple(recordings_meant(files, fps is not None, sessions, bar.say, bar.fail))
+    if summary and not events and any(map(events_beside, found)):
+        bar.say("There are tables of events beside these recordings: --events gives a row for each phase.")
     # The fields must not depend on how many videos a folder happens to hold.
     named = len(files) > 1 or (found != files and os.path.isdir(files[0]))  # noqa: PTH112
     lines = _printer(found, form, summary, faces == "all", named)

@@ -12,7 +12,7 @@ from tui.cli.options.camera import camera_options
 from tui.cli.options.log import person_option
 from tui.cli.options.numbers import between
 from tui.cli.options.sections import CommandInSections
-from tui.cli.options.session import source_argument
+from tui.cli.options.session import source_argument, strap_option
 
 
 @click.command("breathe", cls=CommandInSections)
@@ -28,6 +28,7 @@ from tui.cli.options.session import source_argument
 @click.option("--duration", default=GUIDED_S, metavar="S", callback=between(20, 3600), help="Seconds of pacing (180).")
 @click.option("--bell/--no-bell", help="Ring the terminal's bell at each turn of the breath, for closed eyes.")
 @person_option
+@strap_option
 @app_options
 @camera_options
 def command(pace: float, ratio: float, duration: float, **given: Any) -> None:

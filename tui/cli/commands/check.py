@@ -2,6 +2,8 @@
 
 import json
 import math
+import shutil
+import sys
 from contextlib import closing, suppress
 from typing import Any
 
@@ -13,10 +15,11 @@ from engine.session.store.folder import session_folders
 from tui.cli.checking import RepeatedChecks, check_once
 from tui.cli.options.camera import camera_options
 from tui.cli.options.log import no_log_option, note_option, person_option, sessions_option
+from tui.cli.options.look import ascii_option, theme_option
 from tui.cli.options.measuring import measuring_options
 from tui.cli.options.numbers import between
 from tui.cli.options.sections import CommandInSections
-from tui.cli.options.session import record_option, source_argument
+from tui.cli.options.session import record_option, source_argument, strap_option
 from tui.cli.options.times import interval_s
 from tui.cli.printing.results import print_result
 from tui.cli.running import plan_of
@@ -31,6 +34,7 @@ _LIMIT_S, _HRV_S, _SPARE_S = 45.0, 60.0, 30.0
 @click.option("--hrv", is_flag=True, help="Also measure heart rate variability, best with a fingertip on the lens.")
 @note_option
 @person_option
+@strap_option
 @click.option(
     "--every", "every_s", metavar="10m", callback=interval_s, help="Check again and again; the camera is off between."
 )
@@ -46,6 +50,8 @@ _LIMIT_S, _HRV_S, _SPARE_S = 45.0, 60.0, 30.0
 @record_option
 @sessions_option
 @no_log_option
+@ascii_option
+@theme_option
 @camera_options
 @measuring_options
 def command(form: str, duration_s: float | None, hrv: bool, every_s: float | None, **given: Any) -> None:
@@ -62,6 +68,7 @@ def command(form: str, duration_s: float | None, hrv: bool, every_s: float | Non
     if hrv and beats_s < SHORTEST_S:
         raise click.UsageError(f"--hrv needs a --duration of at least {SHORTEST_S:.0f}")
     limit_s = math.floor(2 * beats_s + _SPARE_S if hrv else duration_s or _LIMIT_S)
+    looks = {name: given.pop(name) for name in ("theme", "ascii_only")}
     plan = plan_of(**given, duration_s=limit_s, purpose=CHECK, repeated=every_s is not None, beats_s=beats_s)
     folders = session_folders(given["sessions"])
     if every_s is not None:
@@ -70,7 +77,8 @@ def command(form: str, duration_s: float | None, hrv: bool, every_s: float | Non
             for answer in answers:
                 print_result(json.dumps(answer.as_dict()) if form == "json" else answer.line())
         return
-    answer = check_once(plan, folders)
-    print_result(json.dumps(answer.as_dict()) if form == "json" else answer.sentences())
+    columns = shutil.get_terminal_size().columns if sys.stdout.isatty() else None
+    answer = check_once(plan, folders, looks if form == "text" else None)
+    print_result(json.dumps(answer.as_dict()) if form == "json" else answer.sentences(columns))
     if (answer.summary.rmssd_ms if hrv else answer.summary.hr_bpm) is None:
         raise click.exceptions.Exit(NO_HEART_RATE)

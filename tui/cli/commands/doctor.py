@@ -1,5 +1,6 @@
 """`pulsetty doctor`: says what stands between the user and a reading, and what to do about it."""
 
+import asyncio
 import os
 import shutil
 import textwrap
@@ -70,6 +71,19 @@ def _checks(spec: str | None, camera: CameraOptions, folder: Path) -> Iterator[C
         yield Check("Picture", "fail", str(error))
 
 
+def _strap_checks() -> Iterator[Check]:
+    from engine.sources.strap import NONE_FOUND, straps_in_reach
+
+    try:
+        straps = asyncio.run(straps_in_reach())
+    except SourceError as error:
+        yield Check("Strap", "fail", str(error))
+    else:
+        yield from [Check("Strap", "ok", one.label) for one in straps] or [
+            Check("Strap", "fail", "none in reach", NONE_FOUND)
+        ]
+
+
 def _show(check: Check) -> None:
     width = max(shutil.get_terminal_size((120, 24)).columns - len(_INDENT) - 1, 30)
     # Paths and commands stay whole, so that they can be copied.
@@ -84,17 +98,18 @@ def _show(check: Check) -> None:
 
 @click.command()
 @source_argument
+@click.option("--strap", is_flag=True, help="Only list the Bluetooth heart rate sensors in reach.")
 @camera_options
 @sessions_option
-def command(source: str | None, camera: CameraOptions, sessions: Path | None) -> None:
-    """Check the libraries, the terminal and the cameras, then watch SOURCE for five seconds.
+def command(source: str | None, strap: bool, camera: CameraOptions, sessions: Path | None) -> None:
+    """Check the libraries, the terminal and the cameras, then watch SOURCE for six seconds.
 
     SOURCE is a camera (number, device or part of its name; default: the first), a video file, a stream URL, or
     demo. The exit status is 1 if something prevents measuring.
     """
     verdicts = []
     with native_noise_diverted():
-        for check in _checks(source, camera, session_folder(sessions)):
+        for check in _strap_checks() if strap else _checks(source, camera, session_folder(sessions)):
             _show(check)
             verdicts.append(check.verdict)
     if "fail" in verdicts:

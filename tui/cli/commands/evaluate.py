@@ -1,9 +1,11 @@
 """`pulsetty evaluate`: scores pipelines against reference data."""
 
-from collections.abc import Callable, Collection, Generator
+import os
+from collections.abc import Callable, Generator, Iterator
 from contextlib import closing
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -12,25 +14,33 @@ from engine.errors import SourceError
 from engine.evaluation.datasets import Recording, find_recordings
 from engine.evaluation.metrics import TOLERANCE_BPM, Second, score
 from engine.evaluation.reference import SUFFIX, VitalName
+from engine.evaluation.sensor.comparison import Comparison, compare
 from engine.evaluation.trial import Trial, TrialPlan, make_plan, run_trial
 from engine.native_log import native_noise_diverted
+from engine.pulse.classic.own_method import OwnMethod
+from engine.session.log.reader import Session
+from engine.session.replay.replay import is_session_log
 from engine.settings import CHOICES, PRESETS, Adjustments, Settings
 from tui.cli.completion import words
 from tui.cli.options.batch import RecordingPath, batch_options
+from tui.cli.options.log import sessions_option
 from tui.cli.options.measuring import measuring_options
+from tui.cli.options.method import MethodChoice
+from tui.cli.options.numbers import between
+from tui.cli.printing.comparisons import alignment_in_words, comparison_fields, comparison_lines
 from tui.cli.printing.progress import ProgressBar
 from tui.cli.printing.results import print_result
 from tui.cli.printing.scores import UNITS, Row, score_lines
+from tui.cli.recordings import recordings_meant
 
 _PLOT_SUFFIXES = (".png", ".svg", ".pdf")
 
 
-def _list_of(choices: Collection[str]) -> Callable[[click.Context, click.Parameter, str | None], list[str]]:
-    def parse(ctx: click.Context, param: click.Parameter, text: str | None) -> list[str]:
+def _list_of(kind: click.Choice[Any]) -> Callable[[click.Context, click.Parameter, str | None], list[Any]]:
+    def parse(ctx: click.Context, param: click.Parameter, text: str | None) -> list[Any]:
         if text == "all":
-            return list(choices)
-        names = [] if text is None else text.split(",")
-        return [click.Choice(list(choices)).convert(name.strip(), param, ctx) for name in names]
+            return list(kind.choices)
+        return [kind.convert(name.strip(), param, ctx) for name in ([] if text is None else text.split(","))]
 
     return parse
 
@@ -55,6 +65,45 @@ def _recordings(paths: tuple[Path, ...], complain: Callable[[str], None]) -> lis
     return list(found.values())
 
 
+def _meant(paths: tuple[Path, ...], sessions: Path | None, bar: ProgressBar) -> Iterator[Path]:
+    """What is no file or folder may be a session."""
+    for path in paths:
+        yield from [path] if os.path.lexists(path) else recordings_meant([path], False, sessions, bar.say, bar.fail)
+
+
+def _has_only_a_strap(path: Path) -> bool:
+    has_table = path.with_name(f"{path.stem}{SUFFIX}").exists() if path.name else True
+    return not has_table and path.is_file() and is_session_log(path) and bool(Session(path, lambda _: None).strap)
+
+
+def _compared(
+    path: Path, reference: Path | None, offset_s: float | None, fps: float | None, bar: ProgressBar
+) -> Comparison:
+    return compare(path, reference, offset_s, fps, bar.say, partial(bar.show, str(path)))
+
+
+def _warn_of_training(recordings: list[Recording], bar: ProgressBar) -> None:
+    if any(recording.may_be_of_training for recording in recordings):
+        bar.say(
+            "The weights of `auto` were fitted on some people of UBFC-rPPG and LGI-PPGI, which flatters its score here."
+        )
+
+
+def _answer(comparison: Comparison, path: Path, form: str, plot: Path | None, bar: ProgressBar) -> None:
+    bar.clear()
+    if form == "table":
+        print_result("\n".join(comparison_lines(comparison)))
+    else:
+        last, result = comparison.readings[-1], score(comparison.seconds, TOLERANCE_BPM["hr"])
+        row = Row(last, str(path), result, comparison_fields(comparison))
+        print_result("\n".join(score_lines([row], form, "hr")))
+    if plot is not None:
+        from engine.evaluation.bland_altman import save
+        from engine.evaluation.sensor.figure import comparison_figure
+
+        save(comparison_figure(comparison), plot)
+
+
 def _trials(recordings: list[Recording], plan: TrialPlan, jobs: int, bar: ProgressBar) -> Generator[Trial, None, None]:
     def show(done: int, share: float) -> None:
         bar.show(f"{done + 1}/{len(recordings)} {recordings[done].path}", (done + share) / len(recordings))
@@ -68,7 +117,7 @@ def _trials(recordings: list[Recording], plan: TrialPlan, jobs: int, bar: Progre
 def _plot(path: Path, pipeline: Settings, seconds: list[Second], vital: VitalName) -> None:
     from engine.evaluation.bland_altman import bland_altman, save
 
-    title = f"Heart rate: {pipeline.method}, {pipeline.roi}" if vital == "hr" else f"Breathing: {pipeline.breath}"
+    title = f"Heart rate: {pipeline.method_name}, {pipeline.roi}" if vital == "hr" else f"Breathing: {pipeline.breath}"
     if pipeline.preset not in ("auto", "custom"):
         title += f" (preset {pipeline.preset})"
     save(bland_altman(seconds, title, UNITS[vital]), path)
@@ -79,16 +128,30 @@ def _plot(path: Path, pipeline: Settings, seconds: list[Second], vital: VitalNam
 @click.option(
     "--methods",
     metavar="A,B",
-    callback=_list_of(CHOICES["method"]),
+    callback=_list_of(MethodChoice()),
     shell_complete=words(CHOICES["method"]),
     help="Compare only these methods.",
 )
 @click.option(
     "--presets",
     metavar="all|A,B",
-    callback=_list_of(PRESETS),
+    callback=_list_of(click.Choice(list(PRESETS))),
     shell_complete=words(["all", *PRESETS]),
     help="Compare presets instead of methods.",
+)
+@click.option(
+    "--reference",
+    type=click.Path(path_type=Path, readable=False),
+    metavar="FILE",
+    help="Your own strap's or watch's record: intervals, CSV, FIT, TCX or Apple Health's export.",
+)
+@click.option(
+    "--offset",
+    "offset_s",
+    type=float,
+    metavar="S",
+    callback=between(-1e9, 1e9),
+    help="The seconds by which the reference began earlier, or its clock is ahead, if they cannot be found.",
 )
 @click.option("--vital", type=click.Choice(["hr", "rr"]), default="hr", help="Score heart rate (hr) or breathing.")
 @click.option("--each", is_flag=True, help="Also give a row for each recording.")
@@ -96,14 +159,18 @@ def _plot(path: Path, pipeline: Settings, seconds: list[Second], vital: VitalNam
     "--plot",
     type=click.Path(path_type=Path, dir_okay=False),
     callback=_plot_path,
-    help="Write a Bland-Altman plot of the first row (PNG, SVG or PDF).",
+    help="Write a Bland-Altman plot of the first row, or a reference's figure (PNG, SVG or PDF).",
 )
 @batch_options
+@sessions_option
 @measuring_options
 def command(
     paths: tuple[Path, ...],
-    methods: list[str],
+    methods: list[str | OwnMethod],
     presets: list[str],
+    reference: Path | None,
+    offset_s: float | None,
+    sessions: Path | None,
     vital: VitalName,
     each: bool,
     plot: Path | None,
@@ -112,17 +179,37 @@ def command(
     fps: float | None,
     adjustments: Adjustments,
 ) -> None:
-    """Score every method in every region against true rates.
+    """Check pulsetty against your own strap or watch, or score methods against true rates.
 
-    PATH is a recording with a NAME.reference.csv beside it, or a folder that holds such recordings, UBFC-rPPG or
-    PURE. --method, --roi and --preset narrow the comparison.
+    With --reference, or a session that was measured with --strap, PATH is one session (such as `last`), video or trace,
+    and what was shown is scored. Otherwise PATH is a recording with a NAME.reference.csv beside it, or a folder of such
+    recordings, UBFC-rPPG or PURE, and every method is scored in every region. --method, --roi and --preset narrow that;
+    a --method of your own is scored beside the rest.
     """
-    if (methods and "method" in adjustments.changes) or (presets and adjustments.preset):
+    if (methods and isinstance(adjustments.changes.get("method"), str)) or (presets and adjustments.preset):
         raise click.UsageError("give --method or --methods, and --preset or --presets, but not both")
     plan = make_plan(adjustments, vital, methods, presets, fps)
     scored: dict[Settings, dict[str, list[Second]]] = {pipeline: {} for pipeline in plan.pipelines}
     with native_noise_diverted(), ProgressBar() as bar:
-        recordings = _recordings(paths, bar.fail)
+        paths = tuple(_meant(paths, sessions, bar))
+        if reference is None and not (len(paths) == 1 and _has_only_a_strap(paths[0])):
+            if offset_s is not None:
+                raise click.UsageError("--offset goes with --reference")
+            recordings = _recordings(paths, bar.fail)
+        elif vital == "rr" or len(paths) > 1:
+            raise click.UsageError("a strap or a watch gives the heart rate of one recording")
+        elif not paths:
+            raise click.exceptions.Exit(1)
+        else:
+            comparison = _compared(paths[0], reference, offset_s, fps, bar)
+            recordings = [Recording(paths[0], reference or paths[0], "reference", comparison.truth)]
+            if not (methods or presets or adjustments):
+                _warn_of_training(recordings, bar)
+                _answer(comparison, paths[0], form, plot, bar)
+                return
+            bar.say(alignment_in_words(comparison))
+        if vital == "hr" and any(pipeline.method == "auto" for pipeline in plan.pipelines):
+            _warn_of_training(recordings, bar)
         with closing(_trials(recordings, plan, jobs, bar)) as trials:
             for recording, trial in zip(recordings, trials, strict=True):
                 for warning in trial.warnings:
@@ -143,6 +230,6 @@ def command(
     if rows:
         print_result("\n".join(score_lines(rows, form, vital)))
         if plot is not None:
-            _plot(plot, rows[0].pipeline, pooled[rows[0].pipeline], vital)
+            _plot(plot, *next(iter(pooled.items())), vital)
     if bar.failed:
         raise click.exceptions.Exit(1)

@@ -12,15 +12,18 @@ from engine.model.address import public_name
 from engine.session.export import FORMATS, TIMED_BEATS, WAVES_CSV, Format, export, export_subject
 from engine.session.export.data import ExportData
 from engine.session.export.tables import noise_warning
+from engine.session.log.part import SessionPart
 from engine.session.log.reader import Session
 from engine.session.replay.replay import limit_of
 from engine.session.store.catalog import find_session
 from engine.session.store.folder import session_folders
 from engine.settings import Adjustments
+from engine.sources.part import Part
 from tui.cli import completion
 from tui.cli.options.export_format import format_of
 from tui.cli.options.log import sessions_option
 from tui.cli.options.measuring import measuring_options
+from tui.cli.options.part import end_option, part_of, start_option
 from tui.cli.printing.progress import ProgressBar
 
 
@@ -44,6 +47,8 @@ def _subject(ctx: click.Context, param: click.Parameter, text: str | None) -> st
 @click.option("--waves", is_flag=True, help="With csv: the waves, 30 rows a second, instead of the readings.")
 @click.option("--times", is_flag=True, help="With beats: each beat's time before its interval, so that gaps show.")
 @click.option("--subject", metavar="LABEL", callback=_subject, help="With bids: whose sessions they are (01).")
+@start_option
+@end_option
 @click.option("--force", is_flag=True, help="Replace what exists at the output.")
 @sessions_option
 @measuring_options
@@ -55,6 +60,8 @@ def command(
     output: Path,
     waves: bool,
     times: bool,
+    start: float | None,
+    end: float | None,
     force: bool,
     sessions: Path | None,
     adjustments: Adjustments,
@@ -74,8 +81,9 @@ def command(
     chosen = WAVES_CSV if waves else TIMED_BEATS if times else FORMATS[form]
     if more and output.suffix.lower() in chosen.suffixes:
         raise click.UsageError(f"{output}: several sessions need a folder, as in --format {form} --output exports")
+    part = part_of(start, end)
     with ProgressBar() as bar:
-        openers = [partial(_opened, name, sessions, adjustments, bar) for name in dict.fromkeys((session, *more))]
+        openers = [partial(_opened, name, sessions, adjustments, part, bar) for name in dict.fromkeys((session, *more))]
         if chosen.is_folder:
             export_subject(openers, subject or "01", output, force)
             bar.say(f"Wrote {output}")
@@ -85,10 +93,12 @@ def command(
         raise click.exceptions.Exit(1)
 
 
-def _opened(name: str, sessions: Path | None, adjustments: Adjustments, bar: ProgressBar) -> ExportData:
+def _opened(name: str, sessions: Path | None, adjustments: Adjustments, part: Part, bar: ProgressBar) -> ExportData:
     opened = Session(find_session(public_name(name), session_folders(sessions), bar.say), bar.say)
     if limit := limit_of(opened, adjustments):
         bar.say(f"{opened.path}: {limit}")
+    if part.is_cut:
+        opened = SessionPart(opened, part.start_s, part.end_s)
     return ExportData(opened, adjustments, partial(bar.show, opened.path.name))
 
 

@@ -18,7 +18,7 @@ from tui.cli.options.look import ascii_option, theme_option
 from tui.cli.options.measuring import measuring_options
 from tui.cli.options.numbers import between
 from tui.cli.options.sections import CommandInSections
-from tui.cli.options.session import record_option, source_argument
+from tui.cli.options.session import record_option, source_argument, strap_option
 from tui.cli.printing.results import print_message, print_result
 from tui.cli.running import plan_of, working
 from tui.cli.terminal import require_terminal
@@ -55,6 +55,7 @@ def run_app(
     scene: Scene | None = None,
     purpose: str = "",
     person: str = "",
+    strap: str | None = None,
     **looks: Any,
 ) -> None:
     """Runs the app to its end, then says where the log is."""
@@ -63,7 +64,16 @@ def run_app(
     from tui.live.widgets.pacer import outcome_rows
 
     plan = plan_of(
-        source, adjustments, sessions, no_log, camera, purpose=purpose, person=person, record=record, scene=scene
+        source,
+        adjustments,
+        sessions,
+        no_log,
+        camera,
+        purpose=purpose,
+        person=person,
+        record=record,
+        scene=scene,
+        strap=strap,
     )
     with working(plan) as worker:
         app = LiveApp(worker, session_folders(sessions), **looks)
@@ -85,6 +95,7 @@ def run_app(
 @click.command("live", cls=CommandInSections)
 @source_argument
 @person_option
+@strap_option
 @app_options
 @camera_options
 @record_option

@@ -12,9 +12,9 @@ from engine.model.overlay import Box
 from engine.settings import CHOICES, PRESETS, Adjustments, Settings
 from tui.cli.completion import words
 from tui.cli.config import MEASURING_KEYS, Config, config_of
+from tui.cli.options.method import MethodChoice, NamedFunction, load
 
 _CHOICE_OPTIONS = {
-    "method": ("--method", "How colour becomes a pulse."),
     "breath": ("--breath", "The signal that breathing is read from."),
     "estimator": ("--estimator", "How the pulse becomes a rate."),
     "window_s": ("--window", "Seconds of pulse behind each heart rate."),
@@ -45,7 +45,7 @@ def _box(text: str, flag: str, follows: bool) -> Box:
 
 def _adjustments(given: dict[str, Any]) -> Adjustments:
     """Takes the measuring options out of a command's arguments."""
-    changes = {name: value for name in _CHOICE_OPTIONS if (value := given.pop(name)) is not None}
+    changes = {name: value for name in ("method", *_CHOICE_OPTIONS) if (value := given.pop(name)) is not None}
     roi, chest, band, follows = (given.pop(name) for name in ("roi", "chest", "band", "follow"))
     if roi is not None and "," in roi:
         changes |= {"roi": "box", "skin_box": _box(roi, "--roi", follows)}
@@ -67,12 +67,14 @@ def _adjustments(given: dict[str, Any]) -> Adjustments:
 
 def usual_settings(config: Config, command: click.Command) -> Settings:
     """What the user's file makes of a command's measuring options. Raises ConfigError."""
-    given: dict[str, Any] = dict.fromkeys((*_CHOICE_OPTIONS, "preset", "roi", "chest", "band", "follow"))
+    given: dict[str, Any] = dict.fromkeys((*_CHOICE_OPTIONS, "method", "preset", "roi", "chest", "band", "follow"))
     settings = Settings()
     # One at a time, so that a mistake has its line. The command has `follow` after the boxes.
     for key, parameter in config.parameters_of(command):
         if key in MEASURING_KEYS:
             given[str(parameter.name)] = config.checked(key, parameter, command)
+            if isinstance(given["method"], NamedFunction):
+                raise config.error(key, "code is loaded only from the command line; give it there as --method")
             try:
                 settings = _adjustments(dict(given)).applied_to(Settings())
                 settings.require_place_of_box()
@@ -95,6 +97,8 @@ def measuring_options(command: Callable[..., None]) -> Callable[..., None]:
     def gathered(**given: Any) -> None:
         context = click.get_current_context()
         adjustments = replace(_adjustments(given), usual=usual_settings(config_of(context), context.command))
+        if isinstance(method := adjustments.changes.get("method"), NamedFunction):
+            load(method.name)
         command(adjustments=adjustments, **given)
 
     regions = [name for name in CHOICES["roi"] if name != "box"]
@@ -105,6 +109,9 @@ def measuring_options(command: Callable[..., None]) -> Callable[..., None]:
             metavar="NAME|X,Y,W,H",
             shell_complete=words(regions),
             help=f"Skin to read: {', '.join(regions)}, or a box in picture fractions.",
+        ),
+        click.option(
+            "--method", type=MethodChoice(), help="How colour becomes a pulse; or your own, as my_file.py:function."
         ),
         *(
             click.option(flag, name, type=click.Choice(list(CHOICES[name])), help=text)

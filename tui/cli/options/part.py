@@ -19,14 +19,24 @@ def _seconds(ctx: click.Context, param: click.Parameter, text: str | None) -> fl
     return sum(float(part) * 60.0**power for power, part in enumerate(text.replace(",", ".").split(":")[::-1]))
 
 
+start_option = click.option(
+    "--start", metavar="TIME", callback=_seconds, help="Begin here in a recording: 90, or 1:30."
+)
+end_option = click.option("--end", metavar="TIME", callback=_seconds, help="Stop here in a recording.")
+
+
+def part_of(start: float | None, end: float | None, track: int | None = None) -> Part:
+    return Part(start or 0.0, math.inf if end is None else end, track)
+
+
 def part_options(command: Callable[..., None]) -> Callable[..., None]:
     """Adds the options to a click command, which receives them as one argument, `part`."""
 
-    @click.option("--start", metavar="TIME", callback=_seconds, help="Begin here in a recording: 90, or 1:30.")
-    @click.option("--end", metavar="TIME", callback=_seconds, help="Stop here in a recording.")
+    @start_option
+    @end_option
     @click.option("--track", type=click.IntRange(min=1), metavar="N", help="The video track (the one with a face).")
     @wraps(command)
     def gathered(start: float | None, end: float | None, track: int | None, **given: Any) -> None:
-        command(part=Part(start or 0.0, math.inf if end is None else end, track), **given)
+        command(part=part_of(start, end, track), **given)
 
     return gathered

@@ -44,3 +44,11 @@ face_option = click.option(
     shell_complete=words(["all"]),
     help="Measure the Nth face from the left, or every face.",
 )
+strap_option = click.option(
+    "--strap",
+    is_flag=False,
+    flag_value="",
+    default=None,
+    metavar="[NAME]",
+    help="Show and log a Bluetooth heart rate sensor as a reference. NAME chooses among several.",
+)

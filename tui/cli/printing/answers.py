@@ -1,16 +1,18 @@
 """A check's answer beside what is usual: as sentences, as one line, and as fields for programs."""
 
-from collections.abc import Mapping
+import textwrap
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
+from engine.model.reading import Finding
 from engine.model.summary import Summary
 from engine.session.history.usual import BREATHING_RATE, HEART_RATE, RMSSD, Measure, Usual, usual_fields
-from engine.summary.statistics import BREATHING, HEART
+from engine.summary.statistics import BREATHING, HEART, RateKind
 from engine.summary.wording import beats_used, variability_figures, why_no_variability
 from engine.text import of_people
-from tui.hints import reason_and_advice
+from tui.hints import reason_and_advice, what_was_measured
 
 _FIELDS = (
     *("hr_bpm", "rr_bpm", "hr_confidence", "rr_confidence", "seconds", "reason", "rr_reason"),
@@ -35,12 +37,17 @@ def compared(value: float, usual: Usual | None, first: str = "your first check")
 
 @dataclass(frozen=True)
 class Answer:
-    """`beats_s` is how many seconds of clean beats were asked for, in a check of variability."""
+    """`beats_s` is how many seconds of clean beats were asked for, in a check of variability.
+
+    `findings` are what stood in the way of the heart rate.
+    """
 
     started: datetime
     summary: Summary
     usual: Mapping[Measure, Usual | None]
     beats_s: float = 0
+    is_recording: bool = False
+    findings: Sequence[Finding] = ()
 
     def as_dict(self) -> dict[str, Any]:
         """Ready for JSON."""
@@ -48,18 +55,30 @@ class Answer:
         found["started"] = self.started.isoformat(timespec="seconds")
         for measure, usual in self.usual.items():
             found |= usual_fields(measure, usual)
-        return found
+        return found | {"cause": self.summary.cause, "person": self.summary.person}
 
-    def sentences(self) -> str:
+    def _why_not(self, kind: RateKind) -> str:
+        """With the figures, if the summary's cause is the largest of the findings."""
+        if kind is HEART and self.findings and self.findings[0].cause == self.summary.cause:
+            return " ".join(what_was_measured(self.findings, self.summary.site, self.is_recording))
+        return reason_and_advice(kind, self.summary, self.is_recording)
+
+    def sentences(self, columns: int | None = None) -> str:
+        """Wrapped under their headings, if `columns` are given."""
         lines = []
         for measure, kind in _RATES.items():
             if (rate := measure.of(self.summary)) is None:
-                text = f"no rate that can be trusted. {reason_and_advice(kind, self.summary)}"
+                text = f"no rate that can be trusted. {self._why_not(kind)}"
             else:
                 text = f"{rate:.0f} {measure.unit}, {compared(rate, self.usual[measure])}"
             lines.append(f"{f'{measure.name}:':12}{text}")
         lines += self._variability() if self.beats_s else []
-        return "\n".join([*lines, *filter(None, [of_people(self.summary.people)])])
+        lines += filter(None, [of_people(self.summary.people)])
+        if columns is not None:
+            lines = [
+                textwrap.fill(line, columns - 1, subsequent_indent=" " * 12, break_on_hyphens=False) for line in lines
+            ]
+        return "\n".join(lines)
 
     def _variability(self) -> list[str]:
         summary = self.summary
@@ -78,4 +97,6 @@ class Answer:
             rate, usual = measure.of(self.summary), self.usual[measure]
             beside = f" (usual {usual.median:.0f})" if rate is not None and usual and usual.checks > 1 else ""
             parts.append(f"{'-' if rate is None else round(rate):>3} {measure.unit}{beside}")
-        return "  ".join(parts + [reason_and_advice(HEART, self.summary)] * (self.summary.hr_bpm is None))
+        return "  ".join(
+            parts + [reason_and_advice(HEART, self.summary, self.is_recording)] * (self.summary.hr_bpm is None)
+        )

@@ -2,20 +2,24 @@
 
 import json
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 from engine.model.reading import BEAT_LISTS, Reading
 from engine.model.summary import Summary
 from engine.session.cells import csv_line
 from engine.session.subjects import Who
-from engine.summary.statistics import BREATHING, HEART, RateKind, main_reason
-from engine.text import in_words, of_people, plain
+from engine.summary.statistics import BREATHING, HEART, RateKind, explains, main_cause, main_reason
+from engine.text import about, in_words, of_people, plain
 from tui.hints import EACH_FACE, reason_and_advice
+
+# A column of a CSV keeps its place in every release, so newer ones follow `file` and `face`.
+_AFTER_THE_FILE = ("hr_low_bpm", "hr_high_bpm", "cause")
 
 
 class ReadingFormat:
     """Formats the readings of one file after another.
 
-    JSON and CSV end in a `file` field if they are `named`, and then in `face` if they are `by_face`.
+    JSON and CSV have a `file` field if they are `named`, and then `face` if they are `by_face`.
     """
 
     def __init__(self, form: str, named: bool, by_face: bool) -> None:
@@ -34,6 +38,7 @@ class ReadingFormat:
             row = reading.as_dict() | extra | ({"face": who} if self._by_face else {})
             if self._form == "csv":
                 row = {name: value for name, value in row.items() if name not in BEAT_LISTS}
+                row |= {name: row.pop(name) for name in _AFTER_THE_FILE}
             if self._form == "csv" and not self._begun:
                 yield csv_line(row)
             self._begun = True
@@ -55,7 +60,7 @@ class ReadingFormat:
             people.setdefault(who, []).append(reading)
             yield (
                 f"{reading.t:6}{f'{who:6}' if self._by_face else ''}"
-                f"  {_cells(reading.hr_bpm, reading.status, reading.hr_confidence)}"
+                f"  {_cells(reading.hr_bpm, _instead(reading), reading.hr_confidence)}"
                 f"  {_cells(reading.rr_bpm, reading.rr_status, reading.rr_confidence)}"
             ).rstrip()
         if not people:
@@ -70,10 +75,16 @@ class ReadingFormat:
             yield f"{of_people(summary.people)} {EACH_FACE}"
 
 
+def _instead(reading: Reading) -> str:
+    if reading.only_range_bpm:
+        return about(reading.only_range_bpm)
+    return reading.cause if reading.cause and explains(reading.cause, reading.status) else reading.status
+
+
 def _cells(rate_bpm: float | None, status: str, confidence: float) -> str:
-    """The rate, or in its place the reason why it is withheld."""
+    """The rate, or in its place a range or the reason why it is withheld."""
     if rate_bpm is None:
-        return f"{in_words(status):>14}  {'':10}"
+        return f"{in_words(status):>14}".ljust(26)
     return f"{rate_bpm:14.1f}  {confidence:10.0%}"
 
 
@@ -84,6 +95,9 @@ def _conclusion(title: str, kind: RateKind, summary: Summary, readings: list[Rea
         return
     share = f"over {rates.share:.0%} of the time"
     yield f"{title:12}mean {rates.mean:.1f} {kind.unit} ({rates.low:.1f} to {rates.high:.1f}), {share}"
-    if (reason := main_reason(readings, kind)) not in (None, "warming_up"):
+    if (reason := main_reason(readings, kind)) is not None and reason != "warming_up":
         withheld_s = sum(kind.status(reading) == reason for reading in readings)
-        yield f"{'':12}Withheld for {withheld_s} s. {reason_and_advice(kind, summary, reason)}"
+        withheld = replace(summary, rr_reason=reason)
+        if kind is HEART:
+            withheld = replace(summary, reason=reason, cause=main_cause(readings, reason))
+        yield f"{'':12}Withheld for {withheld_s} s. {reason_and_advice(kind, withheld)}"

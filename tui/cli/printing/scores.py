@@ -1,11 +1,13 @@
 """Scores as lines of text."""
 
 import json
-from collections.abc import Iterator
-from dataclasses import asdict, dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict, dataclass, field
 
 from engine.evaluation.metrics import NO_GUESS_ERROR_BPM, TOLERANCE_BPM, Score
 from engine.evaluation.reference import VitalName
+from engine.model.reading import Reading
+from engine.pulse.classic.own_method import method_name
 from engine.session.cells import csv_line
 from engine.settings import Settings
 from engine.text import plain
@@ -15,16 +17,18 @@ UNITS = {"hr": "bpm", "rr": "breaths/min"}
 
 @dataclass(frozen=True)
 class Row:
-    """A pipeline's score on one recording, or on all together if `recording` is None."""
+    """A pipeline's score on one recording, or on all together if `recording` is None. A reading names its own."""
 
-    pipeline: Settings
+    pipeline: Settings | Reading
     recording: str | None
     score: Score
+    more: Mapping[str, object] = field(default_factory=dict)
 
     def as_dict(self) -> dict[str, object]:
         names = {name: getattr(self.pipeline, name) for name in ("preset", "method", "roi", "breath")}
+        names["method"] = method_name(names["method"])
         figures = {name: None if value is None else round(value, 4) for name, value in asdict(self.score).items()}
-        return {**names, "recording": self.recording, **figures}
+        return {**names, "recording": self.recording, **figures, **self.more}
 
 
 def score_lines(rows: list[Row], form: str, vital: VitalName) -> Iterator[str]:

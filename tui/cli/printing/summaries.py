@@ -11,6 +11,7 @@ from engine.text import clock, of_people, plain, rate
 from tui.hints import EACH_FACE, reason_and_advice
 
 _HEADINGS = ("length", "bpm", "hr span", "hr share", "breaths", "rr span", "rr share", "RMSSD")
+_PHASE_CELLS = 16
 
 
 class SummaryFormat:
@@ -18,10 +19,11 @@ class SummaryFormat:
 
     def __init__(self, form: str, width: int, by_face: bool) -> None:
         self._form, self._width, self._by_face = form, max(width, len("file")), by_face
-        self._begun = False
+        self._begun, self._file = False, ""
 
     def lines(self, summary: Summary) -> Iterator[str]:
-        row = {name: value for name, value in summary.as_dict().items() if name != "face" or self._by_face}
+        absent = ("face",) * (not self._by_face) + ("phase", "onset_s") * (summary.phase is None)
+        row = {name: value for name, value in summary.as_dict().items() if name not in absent}
         begun, self._begun = self._begun, True
         if self._form == "jsonl":
             yield json.dumps(row)
@@ -31,12 +33,16 @@ class SummaryFormat:
             yield csv_line(row.values())
         else:
             if not begun:
-                yield self._row("file", "face", *_HEADINGS)
+                self._width = self._width if summary.phase is None else _PHASE_CELLS
+                yield self._row("file" if summary.phase is None else "phase", "face", *_HEADINGS)
+            if summary.phase is not None and summary.file != self._file:
+                self._file = summary.file
+                yield plain(f"{summary.person} ({summary.file})")
             yield from self._table(summary)
 
     def _table(self, one: Summary) -> Iterator[str]:
         yield self._row(
-            *(plain(one.file), str(one.face or "-"), clock(one.seconds)),
+            *(plain(one.file if one.phase is None else f"  {one.phase}"), str(one.face or "-"), clock(one.seconds)),
             *_cells(one.hr_bpm, one.hr_min_bpm, one.hr_max_bpm, one.hr_share),
             *_cells(one.rr_bpm, one.rr_min_bpm, one.rr_max_bpm, one.rr_share),
             "-" if one.rmssd_ms is None else f"{one.rmssd_ms:.0f} ms",

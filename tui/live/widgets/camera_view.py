@@ -71,8 +71,9 @@ class CameraPane(Pane):
         target: Target
         box: Box | None
 
-    def __init__(self, refresh_per_s: float, *, id: str | None = None) -> None:
+    def __init__(self, refresh_per_s: float, *, places_boxes: bool = True, id: str | None = None) -> None:
         super().__init__(id=id)
+        self._places_boxes = places_boxes
         self.draft: Draft | None = None
         self._picture: Picture | None = None
         self._settings, self._empty = Settings(), "No picture yet"
@@ -130,7 +131,7 @@ class CameraPane(Pane):
     def draw(self, canvas: Canvas) -> None:
         palette = self.palette
         self.frame(canvas, "Camera", palette.accent, *self._caption())
-        if self.draft is None:
+        if self.draft is None and self._places_boxes:
             edge = self.foot(canvas)
             edge.write_right(0, (" e", palette.accent | BOLD), (" places a box ", palette.dim))
         inside = canvas.part(1, 1, canvas.width - 2, canvas.height - 2)

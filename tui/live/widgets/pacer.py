@@ -117,6 +117,7 @@ class HeartPane(GuidePane):
     """The rate now, beside its course from beat to beat or, where beats cannot be timed, that of the readings."""
 
     bpm: float | None = None
+    strap_bpm: float | None = None
     readings: tuple[FloatArray, FloatArray] = np.empty(0), np.empty(0)
 
     def draw(self, canvas: Canvas) -> None:
@@ -126,6 +127,7 @@ class HeartPane(GuidePane):
         has_beats = np.sum((t >= self._t - _BEATS_WITHIN_S) & np.isfinite(rates_bpm)) >= 2
         t, rates_bpm = (t, rates_bpm) if has_beats else self.readings
         now = [("-" if self.bpm is None else f"{self.bpm:.0f}", palette.heart | BOLD), (" bpm now", palette.text)]
+        now += [] if self.strap_bpm is None else [(f" · strap {self.strap_bpm:.0f}", palette.dim)]
         course = "beat to beat" if has_beats else "mean rate, as no single beats are timed"
         inside = self.frame(canvas, "Heart", palette.heart, (f"{course} · ", palette.dim), *now)
         self._axis(canvas)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from engine.model.reading import Quality
+from engine.pulse.diagnosis import DARK, RESTLESS
 from engine.settings import Settings
 from tui.choices import CHOICE_WORDS, Choice, name_of
 from tui.hints import Hint
@@ -11,8 +12,7 @@ from tui.widgets.canvas import BOLD, REVERSE, Canvas, Span, width_of
 from tui.widgets.pane import Pane
 from tui.widgets.theme import Role
 
-_RESTLESS = 0.3  # Face widths a second.
-_DIM, _GLARING = 60, 240
+_GLARING = 240
 _SNR_RANGE_DB = (-10, 15)
 _COLUMN_CELLS, _VALUE_CELLS = 30, 11
 
@@ -30,16 +30,16 @@ class _Row:
 def _light(quality: Quality) -> _Row:
     if quality.light is None:
         return _Row("light")
-    word = "dim" if quality.light < _DIM else "harsh" if quality.light > _GLARING else "good"
+    word = "dim" if quality.light < DARK else "harsh" if quality.light > _GLARING else "good"
     return _Row("light", f"{word} {quality.light / 255:.0%}", quality.light / 255, "good" if word == "good" else "fair")
 
 
 def _motion(quality: Quality) -> _Row:
     if quality.motion is None:
         return _Row("motion")
-    still = quality.motion <= _RESTLESS
+    still = quality.motion <= RESTLESS
     text = f"{'still' if still else 'high'} {quality.motion:.2f}"
-    return _Row("motion", text, quality.motion / (2 * _RESTLESS), "good" if still else "fair")
+    return _Row("motion", text, quality.motion / (4 * RESTLESS), "good" if still else "fair")
 
 
 def _snr(snr_db: float | None) -> _Row:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from engine.model.arrays import FloatArray
+from engine.text import about
 from tui.hints import Hint
 from tui.live.widgets.digits import DIGIT_STEP, big_text
 from tui.live.widgets.meter import meter
@@ -24,7 +25,7 @@ _STATISTICS_CELLS = 9
 class Rate:
     """`history` has a value a second up to now, NaN where withheld; `recent` is the mean, least and most of 30 s.
 
-    `stale` says why the figures are not those of this moment.
+    `range_bpm` stands in for a rate whose count is unsure. `stale` says why the figures are not those of this moment.
     """
 
     hint: Hint
@@ -36,6 +37,8 @@ class Rate:
     true_bpm: float | None = None
     variability_ms: tuple[float, float] | None = None  # RMSSD and SDNN.
     stale: str | None = None
+    range_bpm: tuple[float, float] | None = None
+    strap_bpm: float | None = None
 
 
 class RatePane(Pane):
@@ -53,6 +56,8 @@ class RatePane(Pane):
         caption: list[Span] = []
         if rate.stale is not None:
             caption = [(rate.stale, palette.fair)]
+        elif rate.strap_bpm is not None:
+            caption = [("strap ", palette.dim), (f"{rate.strap_bpm:.0f}", palette.text)]
         elif rate.true_bpm is not None:
             caption = [("true ", palette.dim), (f"{rate.true_bpm:.1f}", palette.text)]
         inside = self.frame(canvas, _TITLES[self._vital], palette[self._vital], *caption)
@@ -90,9 +95,10 @@ class RatePane(Pane):
     def _draw_reason(self, canvas: Canvas) -> None:
         palette, hint = self.palette, self._rate.hint
         state = textwrap.wrap(f"{hint.sign} {hint.state}", max(canvas.width, 1))
-        advice = textwrap.wrap(hint.advice, max(canvas.width, 1))
         ink = palette.text if hint.role == "dim" else palette[hint.role]
-        lines = [*((line, ink | BOLD) for line in state), *((line, palette.dim) for line in advice)]
+        lines = [(line, ink | BOLD) for line in state]
+        if (range_bpm := self._rate.range_bpm) is not None:
+            lines.insert(0, (f"{about(range_bpm)} bpm", (palette.dim if self._rate.stale else palette.text) | BOLD))
         for y, line in enumerate(lines, start=max(canvas.height - len(lines), 0) // 2):
             canvas.write_centred(y, line)
 

@@ -6,7 +6,7 @@ from datetime import datetime
 from engine.model.practice import Practice
 from engine.session.replay.track import Track
 from engine.summary.statistics import BREATHING, HEART, RateKind
-from engine.text import clock, in_words, rate
+from engine.text import about, clock, in_words, rate
 from tui.review.cursor import Cursor
 from tui.widgets.canvas import BOLD, Canvas, Span
 from tui.widgets.pane import Pane
@@ -111,6 +111,9 @@ class SummaryPane(Pane):
         reading, dim = track.at(t), self.palette.dim
         if reading is None:
             return [("warming up" if t < 1 else "not recorded", dim)]
+        if kind is HEART and reading.only_range_bpm:
+            text = about(reading.only_range_bpm)
+            return [(text if len(text) < _NOW_CELLS else text.replace(" to ", "–"), self.palette.text)]
         if (now := kind.of(reading)) is None:
             return [(in_words(kind.status(reading))[:_NOW_CELLS], dim)]
         return [(rate(now), ink | BOLD), (f" {_WORDS[kind][1]}", dim)]

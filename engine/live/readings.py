@@ -1,18 +1,20 @@
-"""What a worker has to say besides its readings, for the commands without a screen."""
+"""A worker's readings one by one, and its other events as lines of text, for whoever has no screen."""
 
-from collections.abc import AsyncIterator, Callable
+from collections.abc import AsyncGenerator, Callable
 
-from engine.live.events import Conditions, Ended, Failed, Notice, ReadingEvent, RecorderEvent
+from engine.live.events import Conditions, Ended, Event, Failed, Notice, ReadingEvent, RecorderEvent
 from engine.live.worker import Worker
 
 
 async def measured_by(
-    worker: Worker, say: Callable[[str], None], names_log: bool = True
-) -> AsyncIterator[ReadingEvent]:
-    """The readings, until the worker has stopped. Raises what it fails with."""
+    worker: Worker, say: Callable[[str], None], names_log: bool = True, see: Callable[[Event], None] = lambda _: None
+) -> AsyncGenerator[ReadingEvent, None]:
+    """The readings, until the worker has stopped. `see` is first given every event. Raises what it fails with."""
     conditions: Conditions | None = None
     has_said_size = False
     async for batch in worker.events.batches():
+        for event in batch:
+            see(event)
         for event in batch:
             match event:
                 case ReadingEvent():

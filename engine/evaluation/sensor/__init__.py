@@ -1,0 +1,1 @@
+"""Checks a recording against the user's own chest strap or watch."""

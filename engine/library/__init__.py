@@ -1,0 +1,1 @@
+"""What `pulsetty` offers to other programs. docs/library.md describes it."""

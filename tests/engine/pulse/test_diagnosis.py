@@ -1,0 +1,60 @@
+"""A face without a pulse, spoilt in one way at a time: the cause is named, and no other."""
+
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from engine.model.frame import Frame
+from engine.simulator.scene import Person, Scene, Swing
+from engine.simulator.source import SimulatedSource
+from engine.summary.answer import summary_of
+from engine.summary.seconds import Second
+from tests.samples import skin_samples
+from tests.scenes import monitored, samples_in
+from training.coding import coded, h264
+
+PERSON = Person(size=0.4, y=0.42, hr_bpm=0)
+SCENE = Scene(PERSON, duration_s=10, width=320, height=240, fps=15)
+
+
+def scene(**changes):
+    return SimulatedSource(replace(SCENE, **changes))
+
+
+def lit(light_at):
+    return (Frame(one.t, np.clip(one.rgb * light_at(one.t), 0, 255).astype(np.uint8).copy) for one in scene())
+
+
+def each_picture_five_times():
+    frames = list(scene(fps=30))
+    return (Frame(frame.t, frames[number // 5 * 5].rgb.copy) for number, frame in enumerate(frames))
+
+
+SPOILT = {
+    "unknown": scene,
+    "movement": lambda: scene(person=replace(PERSON, nod=Swing(8, 40))),
+    "camera_shake": lambda: scene(handheld_px=5),
+    "small_face": lambda: scene(person=replace(PERSON, size=0.2)),
+    "compression": lambda: coded(((one.t, one.rgb) for one in scene(fps=30)), h264(crf=36, preset="veryfast"), 30),
+    "flicker": lambda: scene(flicker=Swing(0.02, 130)),
+    "coloured_light": lambda: lit(lambda _: np.array([1, 0.35, 0.3])),
+    "changing_light": lambda: lit(lambda t: 0.9 + 0.1 * np.sin(t)),
+    "dark": lambda: scene(light=0.25),
+    "overexposed": lambda: scene(light=1.9),
+    "low_frame_rate": each_picture_five_times,
+}
+
+
+@pytest.mark.parametrize("cause", SPOILT)
+def test_the_true_cause_is_named(cause):
+    readings = monitored(samples_in(SPOILT[cause]()))
+    assert Counter(one.cause for one in readings[4:]) == {cause: 6}
+    assert summary_of([Second.of(one, 0, 10) for one in readings]).cause == cause
+
+
+def test_there_is_no_cause_while_a_rate_is_shown():
+    readings = monitored(skin_samples(72, level=0.3))
+    assert {(one.hr_bpm is None, one.cause) for one in readings[2:]} == {(True, "dark"), (False, None)}
+    assert summary_of([Second.of(one, 0, 10) for one in readings]).cause is None
