@@ -17,7 +17,8 @@ import numpy as np
 import psutil
 
 from engine.evaluation.metrics import TOLERANCE_BPM, Second, score
-from engine.live.worker import Plan, Worker
+from engine.live.plan import Plan
+from engine.live.worker import Worker
 from engine.native_log import native_noise_diverted
 from engine.session.log.reader import Session
 from engine.session.replay.moment import Playhead

@@ -52,17 +52,19 @@ def log_lines(flushes: list[list[Any]], minutes: int, started: datetime) -> Iter
     from engine.model.frame import SourceInfo
     from engine.model.reading import Reading
     from engine.session.log.encoding import END_LINE, header_line, record_lines
-    from engine.session.log.summary import summary_line, summary_of_readings
+    from engine.session.log.summary import summary_line
     from engine.session.log.totals import Totals
     from engine.settings import Settings
+    from engine.summary.answer import summary_of
+    from engine.summary.seconds import Second
 
     totals = Totals()
     yield header_line(started, SourceInfo("demo", "demo"), Settings())
     for minute in range(minutes):
         for records in flushes:
             yield from record_lines((replace(record, t=record.t + minute * LOOP_S) for record in records), totals)
-    readings = [vars(record) for records in flushes for record in records if isinstance(record, Reading)]
-    yield summary_line(summary_of_readings(readings, {})) + totals.as_line() + END_LINE
+    readings = [Second.of(record, 0, 10) for records in flushes for record in records if isinstance(record, Reading)]
+    yield summary_line(summary_of(readings)) + totals.as_line() + END_LINE
 
 
 def prepare(folder: Path) -> None:
@@ -71,7 +73,6 @@ def prepare(folder: Path) -> None:
         file.writelines(log_lines(flushes, HOURS * 60, now))
     _, *lines = log_lines(flushes, 1, now)
     whole = b"".join(lines)
-    # Killed just before their next totals, which is the worst case for the list.
     killed = whole[: whole.rindex(b'{"type":"reading"') - 100]
     for name, body in (("finished", whole), ("killed", killed)):
         (folder / name).mkdir()

@@ -9,10 +9,9 @@ from functools import partial
 from pathlib import Path
 from statistics import fmean
 
-from accuracy import TOLERANCE
-
 from engine import Settings, summarize
 from engine.evaluation.datasets import Recording, find_recordings, truth_of
+from engine.evaluation.metrics import TOLERANCE_BPM
 from engine.native_log import native_noise_diverted
 from training.clip import person_in
 from training.weights import leave_out
@@ -35,7 +34,7 @@ def main() -> None:
         for folder in args.folders:
             errors = list(pool.map(partial(error_of, work=args.left_out), find_recordings(folder)))
             answered = [error for error in errors if error is not None]
-            right = sum(error <= TOLERANCE for error in answered)
+            right = sum(error <= TOLERANCE_BPM["hr"] for error in answered)
             print(
                 f"{folder.name}: of {len(errors)}, {right} right and {len(answered) - right} wrong; "
                 f"furthest off {max(answered, default=0):.1f} bpm",

@@ -12,7 +12,8 @@ from PIL import Image, ImageDraw, ImageFont
 from rich.segment import Segment
 from rich.style import Style
 
-from engine.live.worker import Plan, Worker
+from engine.live.plan import Plan
+from engine.live.worker import Worker
 from engine.native_log import native_noise_diverted
 from tui.live.app import LiveApp
 from tui.widgets.ascii import BRAILLE_BITS, BRAILLE_BLANK

@@ -3,6 +3,8 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from engine.version import __version__ as __version__
+
 if TYPE_CHECKING:
     from engine.errors import PulsettyError
     from engine.library.files import analyze, summarize, summarize_faces
@@ -16,7 +18,6 @@ if TYPE_CHECKING:
     from engine.model.summary import Summary
     from engine.settings import PRESETS, Settings
 
-__version__ = "0.4.0"
 __all__ = [
     "PRESETS",
     "Box",

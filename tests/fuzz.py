@@ -23,7 +23,7 @@ with atheris.instrument_imports(include=["engine", "tui", "tomllib"]):
     from engine.evaluation.reference import read_reference
     from engine.model.address import is_url, public_name
     from engine.session.log.reader import Session
-    from engine.session.store.catalog import list_sessions
+    from engine.session.store.catalog import all_sessions
     from engine.session.timeline import timeline
     from engine.sources.address import local_path
     from engine.sources.camera.discovery import is_camera
@@ -42,7 +42,7 @@ def quiet(_):
 
 def log(data, path):
     path.write_bytes(data)
-    for entry in list_sessions(path.parent, quiet):
+    for entry in all_sessions([path.parent], quiet):
         entry.as_dict()
     session = Session(path, quiet)
     timeline(session.events, session.settings)

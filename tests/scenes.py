@@ -34,5 +34,5 @@ def monitored(samples: Iterable[Sample], settings: Settings = PRESETS["auto"]) -
     return [reading for sample in samples for reading in monitor.push(sample)] + monitor.finish()
 
 
-def readings_of(scene: Scene, settings: Settings = PRESETS["auto"]) -> list[Reading]:
-    return monitored(samples_of(scene, settings), settings)
+def readings_of(scene: Scene, settings: Settings = PRESETS["auto"], allow: str = "\0") -> list[Reading]:
+    return monitored(samples_in(SimulatedSource(scene), settings, allow), settings)

@@ -117,8 +117,10 @@ class Cases:
         return _Drawn(synthetic.traces(random, t, pulse, np.ones(len(t)), random.random() < 0.2), pulse.beats_s)
 
     def _paced(self, random: Generator, t: FloatArray, _: list[Clip]) -> _Drawn:
-        """A pacemaker keeps time as key frames do. Half of these waves are smoothed to a sine."""
-        beats_s = np.arange(random.random() - 4, t[-1] + 4, 60 / one_of(random, 60, 60, 60, 70, 120))
+        """A pacemaker keeps time as key frames do, perhaps near a comb's line. Half of these waves are sines."""
+        near_comb = 56.25 * one_of(random, 1, 2, 2, 3) + one_of(random, -1, 1) * random.uniform(0.6, 5)
+        rate_bpm = one_of(random, 60, 60, 70, 120, near_comb, near_comb, between(random, 30, 200))
+        beats_s = np.arange(random.random() - 4, t[-1] + 4, 60 / rate_bpm)
         sine = pulses.Pulse(beats_s, np.sin(2 * np.pi * pulses.turns_at(t, beats_s)))
         pulse = sine if random.random() < 0.5 else pulses.made_up(random, t, beats_s)
         return _Drawn(synthetic.traces(random, t, pulse, np.ones(len(t)), random.random() < 0.7), beats_s)

@@ -6,7 +6,7 @@ from datetime import date
 from itertools import pairwise
 from typing import Literal
 
-from engine.session.history.checks import WEEK_DAYS
+from engine.session.history.baseline import WEEK_DAYS
 from engine.session.history.course import Course
 from engine.session.history.usual import Usual
 
@@ -17,7 +17,10 @@ _LEAST_RANGE = {"hr": 10, "rr": 4, "rmssd": 20}
 _DAY_STEPS = (1, 2, 4, 7, 14, 28, 56, 91, 182, 364, 728, 3640)
 _CELLS_A_DATE = 12
 
-Part = Literal["blank", "day", "faint day", "mean", "marked"]
+UNUSUAL_SIGNS = {"high": "▲", "low": "▼"}
+ASCII_SIGNS = str.maketrans("▲▼●◆", "^voX")
+
+Part = Literal["blank", "day", "faint day", "unusual day", "mean", "marked"]
 
 
 @dataclass
@@ -40,7 +43,7 @@ class Chart:
         values = [
             *means.values(),
             *week_means.values(),
-            *(end for one in usual.values() for end in (one.low, one.high)),
+            *(end for one in usual.values() for end in one.whole or ()),
         ]
         # Each row stands for a whole number, so that a label is true of its row.
         low, high = min(values, default=0), max(values, default=0)
@@ -58,11 +61,12 @@ class Chart:
             self._dot(self._x(day), self._y(value), "faint day")
         self._line(week_means)
         for day, value in means.items():
-            if day == marked or not is_crowded:
-                cell = self.rows[int(self._y(value))][int(self._x(day))]
-                if cell.part != "marked":
-                    cell.character = ("X" if ascii_only else "◆") if day == marked else "o" if ascii_only else "●"
-                    cell.part = "marked" if day == marked else "day"
+            unusual = usual[day].unusual(value) if day in usual else None
+            cell = self.rows[int(self._y(value))][int(self._x(day))]
+            if (day == marked or unusual or not is_crowded) and cell.part != "marked":
+                sign = UNUSUAL_SIGNS[unusual] if unusual else "◆" if day == marked else "●"
+                cell.character = sign.translate(ASCII_SIGNS) if ascii_only else sign
+                cell.part = "marked" if day == marked else "unusual day" if unusual else "day"
 
     def dates(self) -> list[tuple[int, str]]:
         """Labels that do not touch, each with the column at which it starts. The last day has one."""
@@ -95,7 +99,7 @@ class Chart:
             if one is not None:
                 columns = slice(int(self._x(day - 0.5)), math.ceil(self._x(min(following, day + WEEK_DAYS) - 0.5)))
                 for place, row in enumerate(self.rows):
-                    is_inside = one.low <= self._top - place * self._step <= one.high
+                    is_inside = one.unusual(self._top - place * self._step) is None
                     for cell in row[columns]:
                         cell.is_usual = is_inside or place == int(self._y(one.median))
 
@@ -126,6 +130,6 @@ def headline(course: Course, day: int | None = None) -> str:
     """What was usual on a day, by default the last, and the 7-day mean up to it."""
     day = day or max(course.means, default=0)
     parts = [f"7-day mean {course.week_means[day]:.1f}"] if day in course.week_means else []
-    if usual := course.usual.get(day):
-        parts.append(f"usual {usual.median:.0f} ({usual.low:.0f} to {usual.high:.0f})")
+    if (usual := course.usual.get(day)) and (whole := usual.whole):
+        parts.append(f"usual {usual.median:.0f} ({whole[0]} to {whole[1]})")
     return ", ".join(parts)

@@ -5,19 +5,21 @@ from dataclasses import replace
 from statistics import median
 
 from engine.live.events import Conditions, DetailEvent, Event, ReadingEvent
-from engine.live.worker import Plan
+from engine.live.plan import Plan
 from engine.model.reading import Finding, Reading
 from engine.model.variability import covered_s, is_too_noisy
 from engine.summary.answer import NOBODY
+from engine.summary.recovery import followed_s, may_be_falling
 from engine.summary.seconds import Second
 from engine.summary.spot import progress
 from engine.summary.statistics import BREATHING, HEART
 from engine.summary.variability import clean_s, intervals_of
-from engine.text import FILE_KINDS, about
+from engine.text import FILE_KINDS, about, clock
 from tui.hints import Hint, advice_on
 
 # Most checks are over by then. One that is not says how long it will go on.
 _LATE_S = 20
+_NEARLY = 0.9
 # The timing of the beats is judged on so many seconds.
 _JUDGED_S = 12
 _NOT_TIMED = {
@@ -57,11 +59,17 @@ class CheckProgress:
         return self._readings[-1] if self._readings else None
 
     @property
+    def seconds(self) -> list[Second]:
+        return [Second.of(one, 0, self._plan.settings.window_s) for one in self._readings]
+
+    @property
     def share(self) -> float:
         """Of the way to an answer."""
         if self._plan.beats_s:
             return min(clean_s(self._readings) / self._plan.beats_s, 1)
-        return progress([Second.of(one, 0, self._plan.settings.window_s) for one in self._readings])
+        if self._plan.recovery_s:
+            return min(followed_s(self.seconds) / self._plan.recovery_s, 1)
+        return min(progress(self.seconds), _NEARLY if may_be_falling(self.seconds) else 1)
 
     @property
     def rates(self) -> tuple[str | None, str | None]:
@@ -77,6 +85,10 @@ class CheckProgress:
         remarks = ["Storing pictures"] * bool(plan.record)
         if plan.beats_s:
             return [*remarks, f"{self.share * plan.beats_s:.0f} of {plan.beats_s:.0f} s of clean beats"]
+        if plan.recovery_s:
+            return [*remarks, f"{clock(self.share * plan.recovery_s)} of {clock(plan.recovery_s)}"]
+        if not plan.occasion.repeated and may_be_falling(self.seconds):
+            return [*remarks, "The rate may be falling"]
         return remarks + [f"At most {max(plan.duration_s - t, 0):.0f} s more"] * (t >= _LATE_S)
 
     @property
@@ -89,7 +101,7 @@ class CheckProgress:
             reading, self._plan.settings, self.is_recording, self._findings[-1] if self._findings else ()
         )
         if not self._plan.beats_s:
-            return advice.headline
+            return advice.heart if self._plan.recovery_s else advice.headline
         if (not_timed := self.not_timed) is not None and reading.cause in (None, "unknown"):
             return not_timed
         is_timing = reading.hr_bpm is not None and not clean_s(self._readings[-_JUDGED_S:])

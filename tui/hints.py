@@ -88,6 +88,7 @@ _FINGERTIP_HINTS = HEART_HINTS | {
 _NOT_IN_THE_PULSE = Hint("No breathing is seen in the pulse", "Breathe calmly and evenly", "dim", "")
 _COUNT_UNSURE = "Pulse found, count unsure"
 _BREATHING_ONLY = Hint("No face in view", "Only breathing is measured", "dim")
+_SEARCHING = Hint("Looking for the chest", "After a turn that takes half a minute", "dim")
 _OTHER_SIGNAL = Hint("Weak signal", "Press b for another signal", "fair")
 _ADD_LIGHT = Hint("Too dark", "More light in the room", "poor", "Record with more light in the room")
 
@@ -132,6 +133,8 @@ def advice_for(
         return Advice(heart, breath, heart)
     if settings.breath in ("head", "pulse", "chest") and rr_status in ("weak_signal", "uneven_breaths"):
         breath = _OTHER_SIGNAL
+    if settings.needs_nobody and rr_status == "no_chest":
+        breath = _SEARCHING
     if status == "too_dark" and rr_status == "no_face":
         heart = breath = _ADD_LIGHT
     elif status == "no_face" and (rr_status == "ok" or settings.needs_nobody):

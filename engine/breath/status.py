@@ -23,6 +23,13 @@ class View:
 
 def breath_status(now: Breathing, view: View, before: tuple[Breathing, BreathStatus] | None) -> BreathStatus:
     """`before` is the second before. After a change of settings there is none."""
+    status = _status(now, view, before)
+    # Breathing can be seen to stop only where it was being seen. After a movement, the chest has yet to be found.
+    is_lost = view.place != "person" and before is not None and before[1] in ("motion", "no_chest")
+    return "no_chest" if status == "no_breathing" and is_lost else status
+
+
+def _status(now: Breathing, view: View, before: tuple[Breathing, BreathStatus] | None) -> BreathStatus:
     was = before[1] if before else None
     if not view.has_source:
         return "source_lost"

@@ -3,6 +3,7 @@
 import logging
 import math
 import os
+from dataclasses import replace
 from numbers import Real
 from typing import Any
 
@@ -60,7 +61,8 @@ def job_of(settings: object, fps: Any, notify: object, face: Any, start: Any, en
     checked_notify(notify)
     if not (track is None or isinstance(track, int | np.integer)):
         raise wrong("track", "a whole number", track)
-    part = Part(checked_number("start", start), checked_number("end", end, may_be_infinite=True), track)
+    part = Part(checked_number("start", start), checked_number("end", end, may_be_infinite=True))
+    part = replace(part, track=None if track is None else int(track))
     fps = None if fps is None else checked_number("fps", fps)
     return Job(Adjustments.to(checked_settings(settings)), fps, face, part=part)
 

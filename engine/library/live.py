@@ -7,8 +7,9 @@ from os import PathLike
 from pathlib import Path
 
 from engine.library.arguments import checked_notify, checked_path, checked_settings, log_warning, wrong
+from engine.live.plan import Plan
 from engine.live.readings import measured_by
-from engine.live.worker import Plan, Worker
+from engine.live.worker import Worker
 from engine.model.frame import Notify
 from engine.model.reading import Reading
 from engine.session.marks import send_mark

@@ -20,7 +20,7 @@ def _signal(method: str, rgb: ArrayLike, fs: float) -> FloatArray:
         raise wrong("fs", f"the samples a second, at least {_LEAST_HZ:g}", fs)
     if not np.isfinite(colours).all() or len(colours) < _SHORTEST_S * rate_hz:
         raise ArgumentError(f"rgb must hold {_SHORTEST_S:g} s or more of finite numbers")
-    return METHODS[method](np.vstack([colours.T, colours.max(axis=1)])[None], rate_hz)[0]
+    return np.asarray(METHODS[method](np.vstack([colours.T, colours.max(axis=1)])[None], rate_hz)[0])
 
 
 def green(rgb: ArrayLike, fs: float) -> FloatArray:

@@ -6,32 +6,34 @@ from contextlib import ExitStack, closing
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from functools import partial
-from pathlib import Path
 from typing import cast
 
 from engine.errors import SourceError
 from engine.live.events import Conditions, Mailbox, ReadingEvent
+from engine.live.plan import Outcome, Plan
 from engine.live.time_of_day import TimeOfDay
 from engine.live.views import Views, Wanted
 from engine.model.frame import Frame, Notify, Outage, Source
 from engine.model.pace import Pace
 from engine.model.practice import Practice
 from engine.model.reading import Reading
+from engine.model.recovery import Recovery
 from engine.model.sample import Sample
 from engine.model.strap import StrapPacket
-from engine.model.summary import Summary
 from engine.monitor.monitor import Monitor
 from engine.pulse.traces import LONGEST_GAP_S
-from engine.session.log.header import CHECK, Occasion
+from engine.session.log.header import CHECK, RECOVERY
 from engine.session.log.records import Note, PaceChange, SettingsChange, SourceChange
 from engine.session.log.writer import log_in_background
 from engine.session.marks import Marks
 from engine.session.subjects import Subjects, Who
-from engine.settings import Faces, Settings
+from engine.settings import Settings
 from engine.sources import open_source
 from engine.sources.ahead import in_runs
 from engine.sources.camera.discovery import next_camera
 from engine.sources.camera.options import CameraOptions
+from engine.summary.recovery import followed_s, is_falling, may_be_falling, recovery_of
+from engine.summary.seconds import Second
 from engine.summary.spot import is_over, nobody_is_there
 from engine.text import FILE_KINDS
 from engine.text import clock as clock_text
@@ -55,23 +57,14 @@ class LiveSession:
     """Takes over an open source. Use it from one thread.
 
     With `faces` they go by number: each gets readings and a log, but no views, and the settings stay as they began.
-    A check `is_over` once it has its answer, or `beats_s` seconds of clean beats if it asks for them. One that a timer
-    began also is once nobody proves to be there.
+    A check `is_over` once it has its answer. One that a timer began also is once nobody proves to be there.
     """
 
     def __init__(
-        self,
-        source: Source,
-        settings: Settings,
-        log_folder: Path | None,
-        events: Mailbox,
-        notify: Notify,
-        occasion: Occasion,
-        faces: Faces = None,
-        beats_s: float = 0,
-        clock: Callable[[], float] = time.monotonic,
+        self, source: Source, plan: Plan, events: Mailbox, notify: Notify, clock: Callable[[], float] = time.monotonic
     ) -> None:
-        self._clock = clock
+        settings, log_folder, faces = plan.settings, plan.log_folder, plan.faces
+        self._plan, self._clock = plan, clock
         self._source, self._events, self._notify = source, events, notify
         self._items = iter(source) if source.info.sets_own_pace else in_runs(iter(source))
         self._t = self._source_began_t = 0.0
@@ -82,11 +75,12 @@ class LiveSession:
         self._logs_said: set[Who] = {None}
         open_log = None
         if log_folder is not None:
-            open_log = partial(log_in_background, log_folder, source.info, settings, notify, occasion=occasion)
-        self._is_check, self._is_repeated, self._beats_s = occasion.purpose == CHECK, occasion.repeated, beats_s
-        self._subjects = Subjects(settings, open_log, self._is_check, faces, notify)
+            open_log = partial(log_in_background, log_folder, source.info, settings, notify, occasion=plan.occasion)
+        self._is_check = plan.occasion.purpose in (CHECK, RECOVERY)
+        self._subjects = Subjects(settings, open_log, self._is_check or plan.summarizes, faces, notify)
         self._time_of_day, self._strap = TimeOfDay(), StrapPacket(0, None)
-        self.practices: dict[float, Practice] = {}  # By their beginning.
+        self._practices: dict[float, Practice] = {}  # By their beginning.
+        self.outcome = Outcome()
         self.is_over = self._is_closed = False
         with ExitStack() as opened:
             opened.callback(self._subjects.close)
@@ -102,11 +96,6 @@ class LiveSession:
     @property
     def sets_own_pace(self) -> bool:
         return self._source.info.sets_own_pace
-
-    @property
-    def summary(self) -> Summary | None:
-        """That of a check or of a log, once the session is closed."""
-        return self._subjects.summaries.get(None)
 
     def next_item(self) -> Frame | Outage | None:
         """Waits for the source. Times go on increasing across a change of camera. None at the end."""
@@ -131,8 +120,7 @@ class LiveSession:
             return False
         has_read = self._give(self._subjects.push(samples))
         if has_read and self._is_check and (overview := self._subjects.overview_of(None)) is not None:
-            seconds = list(overview.seconds)
-            self.is_over = is_over(seconds, self._beats_s) or (self._is_repeated and nobody_is_there(seconds))
+            self.is_over = self._has_answer(list(overview.seconds))
         if has_read:
             self._take_marks()
         self._say_new_logs()
@@ -148,12 +136,22 @@ class LiveSession:
 
     def close(self) -> None:
         """Releases the source and finishes the logs. Only `update` does anything after this."""
-        if not self._is_closed:
-            self._take_marks()
+        if self._is_closed:
+            return
+        self._take_marks()
         self._is_closed = True
-        for practice in self.practices.values():  # Once more, since a list reads only the end of a log.
+        overview = self._subjects.overview_of(None)
+        outcome = Outcome(seconds=overview.seconds if overview else (), practices=[*self._practices.values()])
+        outcome = replace(outcome, recovery=self._recovery(list(outcome.seconds)) if self._is_check else None)
+        # These go last, the practices once more, since a list reads only the end of a log.
+        for practice in outcome.practices:
             self._subjects.record(practice)
+        if outcome.recovery is not None:
+            self._subjects.record(outcome.recovery)
+        if (proved := getattr(self._source, "proved", None)) is not None:
+            self._subjects.record(SourceChange(round(self._t, 4), proved))
         self._opened.close()
+        self.outcome = replace(outcome, summary=self._subjects.summaries.get(None, outcome.summary))
         self._report(outage=None)
 
     def update(self, settings: Settings, wanted: Wanted) -> None:
@@ -184,9 +182,9 @@ class LiveSession:
         """It is logged after each breath and once the pacer has stopped, so that a killed session has it too."""
         began = self._time_of_day.wall_clock.at(practice.began_s)
         practice = replace(practice, began=began and began.replace(microsecond=0))
-        before = self.practices.get(practice.began_s, practice)
+        before = self._practices.get(practice.began_s, practice)
         if not self._is_closed:
-            self.practices[practice.began_s] = practice
+            self._practices[practice.began_s] = practice
             if practice != before and (practice.breaths > before.breaths or practice.t == before.t):
                 self._subjects.record(practice)
 
@@ -197,6 +195,18 @@ class LiveSession:
     def next_camera(self, options: CameraOptions) -> None:
         """Takes effect after the frame in hand, which is the old camera's."""
         self._switch_wanted = options
+
+    def _has_answer(self, seconds: list[Second]) -> bool:
+        plan = self._plan
+        if plan.recovery_s:
+            return followed_s(seconds) >= plan.recovery_s
+        if plan.occasion.repeated:
+            return is_over(seconds, plan.beats_s) or nobody_is_there(seconds)
+        return is_over(seconds, plan.beats_s) and not may_be_falling(seconds)
+
+    def _recovery(self, seconds: list[Second]) -> Recovery | None:
+        is_unforeseen = not self._plan.occasion.repeated and is_falling(seconds)
+        return recovery_of(seconds) if self._plan.recovery_s or is_unforeseen else None
 
     def _switch_camera(self, options: CameraOptions) -> Outage | None:
         """The outage that parts the two cameras' samples, or None if the old camera stays."""
@@ -248,7 +258,8 @@ class LiveSession:
     def _report(self, outage: str | None) -> None:
         log = self._subjects.logs.get(None)
         path, problem = (log.path, log.problem) if log else (None, None)
-        conditions = Conditions(self._source.info, path, problem, outage, self._time_of_day.wall_clock)
+        info = getattr(self._source, "proved", None) or self._source.info
+        conditions = Conditions(info, path, problem, outage, self._time_of_day.wall_clock)
         if conditions != self._conditions:
             self._conditions = conditions
             self._events.put(conditions)

@@ -7,27 +7,23 @@ import traceback
 from collections import deque
 from collections.abc import Callable
 from contextlib import ExitStack, closing, suppress
-from dataclasses import dataclass, field
-from pathlib import Path
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from engine.errors import PulsettyError
 from engine.live.classic_loader import ClassicLoader
 from engine.live.events import Ended, Failed, Mailbox, Notice
+from engine.live.plan import Outcome, Plan
 from engine.live.runs import Runs
 from engine.live.views import Wanted
 from engine.model.frame import Frame, Notify, Outage
 from engine.model.pace import Pace
 from engine.model.practice import Practice
 from engine.model.strap import StrapPacket
-from engine.model.summary import Summary
 from engine.native_log import native_log_path
 from engine.pulse.classic.own_method import came_from_own_method
-from engine.session.log.header import Occasion
-from engine.settings import Faces, Settings
-from engine.simulator.scene import Scene
+from engine.settings import Settings
 from engine.sources import open_source, simulated
-from engine.sources.camera.options import CameraOptions
 
 if TYPE_CHECKING:
     from engine.live.frame_loop import LiveSession
@@ -36,27 +32,6 @@ _MAX_QUEUED_ORDERS = 100
 _OPENING_PATIENCE_S, _SAY_EVERY_S = 2.0, 0.5
 # A fast camera's frames are decimated, so the first one after the last second may bring no reading.
 _PAST_THE_END_S = 0.1
-
-
-@dataclass(frozen=True)
-class Plan:
-    """What to measure and how. `source` is as for `open_source`. Without a `log_folder` nothing is logged.
-
-    `record` is a file for the pictures. `occasion` goes into the log. A `scene` stands in for the source. A check
-    of variability wants `beats_s` seconds of clean beats. `strap` is part of the name of one to listen to, or empty.
-    """
-
-    source: str | None
-    settings: Settings = field(default_factory=Settings)
-    log_folder: Path | None = None
-    camera: CameraOptions = field(default_factory=CameraOptions)
-    record: Path | None = None
-    faces: Faces = None
-    duration_s: float = math.inf
-    occasion: Occasion = Occasion()
-    scene: Scene | None = None
-    beats_s: float = 0
-    strap: str | None = None
 
 
 class Worker:
@@ -78,14 +53,9 @@ class Worker:
         self._thread = threading.Thread(target=self._run, name="worker", daemon=True)
 
     @property
-    def summary(self) -> Summary | None:
-        """After `join`, the answer that the log stores. A check has one even without a log."""
-        return None if self._session is None else self._session.summary
-
-    @property
-    def practices(self) -> list[Practice]:
-        """After `join`, the spells of guided breathing as the log stores them."""
-        return [] if self._session is None else list(self._session.practices.values())
+    def outcome(self) -> Outcome:
+        """After `join`, as the log stores it."""
+        return Outcome() if self._session is None else self._session.outcome
 
     def start(self) -> None:
         self._thread.start()
@@ -168,15 +138,7 @@ class Worker:
                     return
                 record = self._recording(opened)
                 session = self._session = LiveSession(
-                    source,
-                    settings,
-                    plan.log_folder,
-                    self.events,
-                    self._notify,
-                    plan.occasion,
-                    plan.faces,
-                    plan.beats_s,
-                    self.clock,
+                    source, replace(plan, settings=settings), self.events, self._notify, self.clock
                 )
                 unless_taken_over.pop_all()
             opened.callback(session.close)
@@ -219,7 +181,7 @@ class Worker:
                 record(item)
             if session.is_over:
                 return
-            if item.t >= self.plan.duration_s + _PAST_THE_END_S:
+            if item.t >= self.plan.duration_s + _PAST_THE_END_S or time.time() >= self.plan.until_s:
                 break
             if began_s is None:  # The first frame takes long, as it finds the face and the shoulders.
                 began_s = self.clock() - item.t

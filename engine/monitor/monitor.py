@@ -154,7 +154,7 @@ class Monitor:
         return _Vitals(
             heart,
             breathing,
-            breath_status(breathing, view, before and (before.breathing, before.breath_status)),
+            breath_status(breathing, view, (before.breathing, before.breath_status) if before else None),
             "fingertip" if len(series) and series.flags[-1] & Flag.FINGERTIP else "face",
             # Each reading times the same beats again, a little differently.
             tuple(one for one in heart.intervals if one.t - one.ms / 2000 > self._last_beat_s),

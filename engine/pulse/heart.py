@@ -131,7 +131,7 @@ def read_heart(series: Series, now_s: float, stages: Stages, before: Heart) -> H
     guess_bpm = SMOOTHERS[stages.smoother](rates_bpm, model.confidence(rates_bpm[-1], stages.window_s))
     confidence = _confidence(guess_bpm, model, stages)
     status: Status = "ok"
-    findings: tuple[Finding, ...] = ()
+    findings = ()
     if not HEART_GATE.passes(confidence, was_open=before.status == "ok"):
         findings = diagnose(traces, stretch)
         status = status_for(findings) or ("uneven_beats" if model.sees_uneven_beats else "weak_signal")

@@ -110,7 +110,8 @@ class Subjects:
     def _begin(self, who: Who) -> _Subject:
         opened = ExitStack()
         log = None if self._open_log is None else opened.enter_context(self._open_log())
-        overview = Overview(self._settings) if self._summarizes else None
+        keep = (lambda _: None) if log is None else log.add
+        overview = Overview(self._settings, keep) if self._summarizes else None
         subject = self._subjects[who] = _Subject(Monitor(self._settings), log, overview, opened)
         if overview is not None:
             opened.callback(self._sum_up, who, overview, log)

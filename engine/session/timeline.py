@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from engine.model.practice import Practice
+from engine.model.recovery import Recovery
 from engine.model.wall_clock import ClockTime, WallClock
 from engine.session.log.records import Event, Note, PaceChange, SettingsChange, SourceChange
 from engine.settings import PRESETS, Settings
@@ -50,7 +51,7 @@ def _leap(seconds: float, event: ClockTime) -> str:
 def timeline(events: Sequence[Event], settings: Settings) -> list[tuple[float, str, str]]:
     """Time, kind and a plain line for each event, from the first settings.
 
-    The kinds are `Note`, `Settings`, `Source`, `Pacer`, `Practice` and `Clock`.
+    The kinds are `Note`, `Settings`, `Source`, `Pacer`, `Practice`, `Recovery` and `Clock`.
     """
     lines = []
     leaps_s = dict(WallClock(tuple(event for event in events if isinstance(event, ClockTime))).leaps())
@@ -64,6 +65,8 @@ def timeline(events: Sequence[Event], settings: Settings) -> list[tuple[float, s
                 lines.append((t, "Pacer", f"pacer {pace.words if pace else 'off'}"))
             case Practice():
                 lines.append((event.t, "Practice", f"practice: {event.words}"))
+            case Recovery():
+                lines.append((event.t, "Recovery", f"recovery {event.words}"))
             case ClockTime(t) if t in leaps_s:
                 lines.append((t, "Clock", _leap(leaps_s[t], event)))
             case SettingsChange() if event.settings != settings:

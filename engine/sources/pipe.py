@@ -57,7 +57,7 @@ class Pipe:
 
     def __init__(self, path: Path) -> None:
         self.name = name_of(path)
-        self.was_full = False
+        self.was_full, self.given_bytes = False, 0
         self.closed = threading.Event()
         self._changed = threading.Condition()
         self._waiting = bytearray()
@@ -78,12 +78,18 @@ class Pipe:
     def __str__(self) -> str:
         return self.name
 
+    @property
+    def is_full(self) -> bool:
+        """Whether the writer is held up, or nearly."""
+        return len(self._waiting) > 0.8 * MAX_WAITING_BYTES
+
     def read(self, most: int) -> bytes:
         """Waits for some bytes. There are none at the end, or once it is closed."""
         with self._changed:
             self._changed.wait_for(lambda: self._waiting or self._has_ended)
             data = bytes(self._waiting[:most])
             del self._waiting[:most]
+            self.given_bytes += len(data)
             self._changed.notify_all()
         return data
 

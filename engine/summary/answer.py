@@ -28,8 +28,6 @@ _LEAST_SHARE, _ENOUGH_S = 0.5, 30
 # A heart passes through the rates between two that are this many times apart. If it was never seen to, one of them is
 # a harmonic or somebody else's, and the other is believed only if it has this share of the seconds.
 _WIDEST_LEAP, _CLEAR_MAJORITY = 1.6, 0.8
-# Readings without their samples do not tell whose they are, so a smaller leap may be a cut to somebody else.
-_WIDEST_OF_ANYBODY = 1.3
 # A face that is in view for less may be the same one, half covered.
 _PERSON_FROM_S = 10
 _NO_MEAN = Spread(None, None, None, 0.0)
@@ -48,7 +46,6 @@ def summary_of(
     seconds: Sequence[Second],
     offline_bpm: Mapping[int, float] | None = None,
     breath_is_of_a_place: bool = False,
-    knows_people: bool = True,
     since_s: float = -math.inf,
 ) -> Summary:
     """`offline_bpm` holds heart rates by time, for seconds that no reading speaks for. `file` is left empty.
@@ -59,8 +56,7 @@ def summary_of(
     main = max(in_view_s, key=in_view_s.__getitem__, default=0)
     own = [one for one in seconds if one.person == main]
     length_s = seconds[-1].t - seconds[0].t + 1 if seconds else 0
-    widest_leap = _WIDEST_LEAP if knows_people else _WIDEST_OF_ANYBODY
-    heart = _answer(own, HEART, offline_bpm or {}, length_s, widest_leap, since_s)
+    heart = _answer(own, HEART, offline_bpm or {}, length_s, _WIDEST_LEAP, since_s)
     breath = _answer(seconds if breath_is_of_a_place else own, BREATHING, {}, length_s, math.inf, since_s)
     sites = Counter(one.site for one in own if one.hr_bpm is not None) or Counter(one.site for one in own[-1:])
     hr, rr = heart.spread, breath.spread
@@ -98,9 +94,8 @@ def _answer(
     widest_leap: float,
     since_s: float,
 ) -> _Answer:
-    shown = _agreeing({one.t: rate for one in seconds if (rate := kind.of(one)) is not None}, kind)
     inside = {one.t for one in seconds if one.t - _window_s(one, kind) >= since_s}
-    shown = {t: rate for t, rate in shown.items() if t in inside}
+    shown = {t: rate for t, rate in trusted_rates(seconds, kind).items() if t in inside}
     later = _agreeing({one.t: offline_bpm[one.t] for one in seconds if one.t in offline_bpm}, kind)
     if shown or later:
         if (band := _main_band([*(later | shown).values()], widest_leap)) is None:
@@ -114,6 +109,11 @@ def _answer(
     # An offline rate needs the same confidence as a reading.
     confidence = fmean([kind.confidence(one) for one in seconds if one.t in shown] or [HEART_GATE.opens_at])
     return _Answer("ok", Spread(mean, low, high, round(len(rates) / length_s, 2)), round(confidence, 2))
+
+
+def trusted_rates(seconds: Sequence[Second], kind: RateKind) -> dict[int, float]:
+    """The rates that count, by time."""
+    return _agreeing({one.t: rate for one in seconds if (rate := kind.of(one)) is not None}, kind)
 
 
 def _window_s(second: Second, kind: RateKind) -> int:

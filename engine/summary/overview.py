@@ -2,10 +2,11 @@
 
 import math
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from engine.model.checkpoint import Checkpoint
 from engine.model.reading import Reading
 from engine.model.sample import MEMORY_S, Flag, Sample, Series
 from engine.model.summary import Summary
@@ -25,10 +26,10 @@ _SLACK_S = 0.5
 
 
 class Overview:
-    """Add records and changes of settings in the order in which the monitor met them."""
+    """Add records and changes of settings in the order in which the monitor met them. `keep` is for the log."""
 
-    def __init__(self, settings: Settings) -> None:
-        self._settings, self._is_auto = settings, settings.stages.is_auto
+    def __init__(self, settings: Settings, keep: Callable[[Checkpoint], None] = lambda _: None) -> None:
+        self._settings, self._is_auto, self._keep = settings, settings.stages.is_auto, keep
         self.seconds = Seconds()
         self._person = 0
         self._samples: list[Sample] = []
@@ -75,8 +76,10 @@ class Overview:
             has_gaps = any(one.hr_bpm is None and one.status != "warming_up" for one in own)
             if has_gaps and sum(map(self._shows_life, own)) >= _ALIVE_S:
                 rates_bpm = offline_rates(traces_of(stretch, regions), np.array(ends_s) - 0.5)
-                found = zip(ends_s, rates_bpm.tolist(), strict=True)
-                self._offline_bpm |= {t: rate_bpm for t, rate_bpm in found if math.isfinite(rate_bpm)}
+                rates = zip(ends_s, rates_bpm.round(1).tolist(), strict=True)
+                if found := {t: rate_bpm for t, rate_bpm in rates if math.isfinite(rate_bpm)}:
+                    self._offline_bpm |= found
+                    self._keep(Checkpoint(max(found), found))
 
     def _shows_life(self, second: Second) -> bool:
         breathes = second.rr_bpm is not None and not self._settings.needs_nobody

@@ -12,7 +12,7 @@ from engine.text import in_words
 if TYPE_CHECKING:
     from engine.model.reading import Reading
 
-_Moment: TypeAlias = "Reading | Second"
+Moment: TypeAlias = "Reading | Second"
 
 NOT_RECORDED = "not_recorded"
 
@@ -37,14 +37,14 @@ class RateKind:
     status_field: str
     reason_field: str
 
-    def of(self, reading: _Moment) -> float | None:
+    def of(self, reading: Moment) -> float | None:
         rate: float | None = getattr(reading, f"{self.prefix}_bpm")
         return rate
 
-    def confidence(self, reading: _Moment) -> float:
+    def confidence(self, reading: Moment) -> float:
         return float(getattr(reading, f"{self.prefix}_confidence"))
 
-    def status(self, reading: _Moment) -> str:
+    def status(self, reading: Moment) -> str:
         return str(getattr(reading, self.status_field))
 
     def spread(self, summary: Summary) -> Spread:
@@ -73,7 +73,12 @@ def explains(cause: str | None, status: str) -> bool:
     return cause not in (None, "unknown") and status != "warming_up"
 
 
-def gaps(readings: Sequence[_Moment], kind: RateKind, in_detail: bool = False) -> list[Gap]:
+def after_motion(status: str, before: str) -> str:
+    """Older logs said `no_breathing` also while the chest had not been found again after a movement."""
+    return "no_chest" if status == "no_breathing" and before in ("motion", "no_chest") else status
+
+
+def gaps(readings: Sequence[Moment], kind: RateKind, in_detail: bool = False) -> list[Gap]:
     """In order of time, one for each run of the same cause. A reading stands for the second that follows it.
 
     `in_detail`, the heart's measured cause takes the place of its status.
@@ -88,18 +93,19 @@ def gaps(readings: Sequence[_Moment], kind: RateKind, in_detail: bool = False) -
 
     if not readings or readings[0].t > 0:
         extend(0, 1, "warming_up")
-    due = 1
+    due, status = 1, "warming_up"
     for reading in readings:
         if reading.t > due:
             extend(due, reading.t - due, NOT_RECORDED)
+        status = after_motion(kind.status(reading), status)
         if kind.of(reading) is None:
             measured = in_detail and kind is HEART and explains(reading.cause, reading.status) and reading.cause
-            extend(reading.t, 1, measured or kind.status(reading))
+            extend(reading.t, 1, measured or status)
         due = reading.t + 1
     return found
 
 
-def seconds_by_cause(readings: Sequence[_Moment], kind: RateKind) -> list[tuple[str, int]]:
+def seconds_by_cause(readings: Sequence[Moment], kind: RateKind) -> list[tuple[str, int]]:
     """Why a rate was withheld, in words, and for how long; the longest first."""
     seconds: Counter[str] = Counter()
     for gap in gaps(readings, kind, in_detail=True):
@@ -107,13 +113,13 @@ def seconds_by_cause(readings: Sequence[_Moment], kind: RateKind) -> list[tuple[
     return seconds.most_common()
 
 
-def main_reason(readings: Sequence[_Moment], kind: RateKind) -> str | None:
+def main_reason(readings: Sequence[Moment], kind: RateKind) -> str | None:
     """The status that withheld a rate for longest; warming up only if no other did. None if nothing was withheld."""
     seconds = Counter(kind.status(reading) for reading in readings if kind.of(reading) is None)
     return max(seconds, key=lambda status: (status != "warming_up", seconds[status]), default=None)
 
 
-def main_cause(readings: Sequence[_Moment], status: str) -> str | None:
+def main_cause(readings: Sequence[Moment], status: str) -> str | None:
     """The commonest of the heart's seconds with this status. Older logs have none."""
     causes = Counter(reading.cause for reading in readings if reading.status == status)
     return max(causes, key=causes.__getitem__, default="unknown")

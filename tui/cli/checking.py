@@ -7,6 +7,7 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Generator, Mapping, Sequence
+from concurrent.futures import Future
 from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime, timedelta
@@ -14,17 +15,22 @@ from pathlib import Path
 from typing import Any
 
 from engine.errors import SessionError, SourceError
+from engine.live.plan import Plan
 from engine.live.readings import measured_by
 from engine.live.views import Wanted
-from engine.live.worker import Plan, Worker
+from engine.live.worker import Worker
 from engine.memory import return_free_memory
 from engine.model.address import is_url
-from engine.session.history.checks import Baselines
-from engine.session.history.owner import owned_by, owner_for
+from engine.session.history.baseline import Baselines
+from engine.session.history.checks import at_rest
+from engine.session.history.owner import owned_by, owner_of
+from engine.session.history.usual import MEASURES, USUAL_DAYS
+from engine.session.log.header import Header
 from engine.session.store.catalog import all_sessions, delete_session
-from engine.session.store.entry import read_entry
+from engine.session.store.entry import Entry, entry_of, read_entry
 from engine.sources.camera.discovery import candidates, is_camera
-from engine.summary.answer import NOBODY, summary_of
+from engine.summary.answer import NOBODY
+from engine.summary.recovery import course_of
 from tui.check_progress import CheckProgress
 from tui.cli.printing.answers import Answer
 from tui.cli.printing.progress import ProgressBar
@@ -68,29 +74,53 @@ def _watch_on_screen(worker: Worker, progress: CheckProgress, looks: Mapping[str
         raise app.failure
 
 
-def _baselines(worker: Worker, folders: Sequence[Path]) -> Baselines:
-    """Of the checks before the worker's own."""
-    if (now := worker.events.conditions) is not None:
-        with suppress(SessionError):
-            owner = owner_for(worker.plan.occasion.person, now.source.name, now.source.kind)
-            saved = all_sessions(folders, lambda _: None)
-            return Baselines(owned_by(owner, (entry for entry in saved if entry.path != now.log_path)))
-    return Baselines()
+def _saved_checks(folders: Sequence[Path]) -> Future[list[Entry]]:
+    """Those that can matter to a check now. They are read while it measures, on a thread that holds up no exit."""
+    found: Future[list[Entry]] = Future()
+    # Days in a row go back by as many days as a usual range does, and each of them has a range of its own.
+    since_s = time.time() - 86_400 * (2 * USUAL_DAYS + 2)
+
+    def read() -> None:
+        saved: list[Entry] = []
+        try:
+            with suppress(SessionError):
+                saved = at_rest(entry for entry in all_sessions(folders, lambda _: None) if entry.started_s > since_s)
+        finally:
+            found.set_result(saved)
+
+    threading.Thread(target=read, name="history", daemon=True).start()
+    return found
 
 
-def _answer(worker: Worker, progress: CheckProgress, baselines: Baselines, started: datetime) -> Answer:
+def _entry(worker: Worker, started: datetime) -> Entry:
     """If there is a log, its start stands, so that the history puts the check at the same time of day."""
-    if (now := worker.events.conditions) is not None and now.log_path is not None:
+    now = worker.events.conditions
+    if now is not None and now.log_path is not None:
         with suppress(SessionError):
-            started = read_entry(now.log_path).started
-    usual = baselines.usual(started, worker.plan.occasion.repeated)
-    summary = replace(worker.summary or summary_of([]), person=worker.plan.occasion.person or None)
-    return Answer(started, summary, usual, worker.plan.beats_s, progress.is_recording, progress.findings)
+            return read_entry(now.log_path)
+    name, kind = ("", "camera") if now is None else (now.source.name, now.source.kind)
+    return entry_of(Header(started, "", name, kind, {}, {}, worker.plan.occasion), worker.outcome.summary)
+
+
+def _answer(worker: Worker, progress: CheckProgress, entry: Entry, saved: list[Entry]) -> Answer:
+    plan, outcome = worker.plan, worker.outcome
+    is_at_rest = not plan.recovery_s and outcome.recovery is None
+    baselines = Baselines(owned_by(owner_of(entry), saved) if is_at_rest else ())
+    return Answer(
+        entry.started,
+        replace(outcome.summary, person=plan.occasion.person or None),
+        {measure: baselines.figure(entry, measure) for measure in MEASURES},
+        plan.beats_s,
+        progress.is_recording,
+        progress.findings,
+        outcome.recovery,
+        course_of(list(outcome.seconds)) if plan.recovery_s else None,
+    )
 
 
 def check_once(plan: Plan, folders: Sequence[Path], looks: Mapping[str, Any] | None) -> Answer:
     """On a screen of these `looks`, if there are any and the terminal allows. A signal ends it with what there is."""
-    started, progress = datetime.now().astimezone(), CheckProgress(plan)
+    started, progress, saved = datetime.now().astimezone(), CheckProgress(plan), _saved_checks(folders)
     has_screen = can_draw_inline(*_SCREEN)
     with working(plan) as worker:
         worker.start()
@@ -99,7 +129,7 @@ def check_once(plan: Plan, folders: Sequence[Path], looks: Mapping[str, Any] | N
         else:
             with ending_on_signals(worker.stop, worker.join), ProgressBar() as bar:
                 asyncio.run(_watch(worker, progress, bar, bar.say))
-    return _answer(worker, progress, _baselines(worker, folders), started)
+    return _answer(worker, progress, _entry(worker, started), saved.result())
 
 
 def _camera_state(spec: str | None) -> str | None:
@@ -113,12 +143,11 @@ class RepeatedChecks:
     """Between two checks the source is closed. Use it on the main thread."""
 
     def __init__(self, plan: Plan, folders: Sequence[Path], every_s: float) -> None:
-        self._plan, self._folders, self._every_s = plan, folders, every_s
+        self._plan, self._every_s = plan, every_s
         self._bar, self._stopped = ProgressBar(), threading.Event()
         self._worker: Worker | None = None
         self._said: set[str] = set()
-        # The logs are read once: a year of such checks is tens of thousands.
-        self._baselines: Baselines | None = None
+        self._saved = _saved_checks(folders)
 
     def answers(self) -> Generator[Answer, None, None]:
         """Until a signal. A turn that finds the camera busy or nobody there gives nothing, and leaves no log.
@@ -159,13 +188,12 @@ class RepeatedChecks:
             worker.start()
             asyncio.run(_watch(worker, progress, self._bar, self._say_once))
         self._bar.clear()
-        summary, now = worker.summary or summary_of([]), worker.events.conditions
+        summary, now = worker.outcome.summary, worker.events.conditions
         has_rate = summary.hr_bpm is not None or summary.rr_bpm is not None
         if has_rate or not (summary.rr_reason in NOBODY or self._stopped.is_set()):
-            self._baselines = self._baselines or _baselines(worker, self._folders)
-            answer = _answer(worker, progress, self._baselines, started)
-            self._baselines.add(answer.started, True, summary)
-            return answer
+            entry, saved = _entry(worker, started), self._saved.result()
+            saved[:] = [one for one in saved if entry.day - one.day <= 2 * USUAL_DAYS] + at_rest([entry])
+            return _answer(worker, progress, entry, saved)
         if now is not None and now.log_path is not None:
             with suppress(SessionError):
                 delete_session(now.log_path)

@@ -12,6 +12,7 @@ from typing import Any
 import click
 from platformdirs import user_config_path
 
+from engine.encodings import text_encoding
 from engine.errors import ConfigError
 
 MAX_BYTES = 65_536
@@ -110,8 +111,6 @@ def parse_config(path: Path, data: bytes) -> Config:
 
 
 def _decoded(path: Path, data: bytes) -> str:
-    from engine.sources.tables.table import text_encoding
-
     if len(data) > MAX_BYTES:
         raise ConfigError(f"{path}: is over {MAX_BYTES:,} bytes long, so it is no list of options")
     text = re.sub(r"\r\n?", "\n", data.decode(text_encoding(data) or "utf-8", "replace").rstrip("\0\x1a"))

@@ -2,16 +2,20 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any
 
-from engine.live.worker import Plan, Worker
+from engine.live.plan import Plan
+from engine.live.worker import Worker
 from engine.native_log import native_noise_diverted
 from engine.session.log.header import Occasion
 from engine.session.store.folder import session_folder
 from engine.settings import Adjustments
 from engine.sources.camera.discovery import ask_camera_permission
 from engine.sources.camera.options import CameraOptions
+from engine.text import FILE_KINDS
+from tui.cli.printing.outcome import outcome_lines
 from tui.cli.printing.results import print_message
 from tui.shutdown import ending_on_signals
 
@@ -35,6 +39,14 @@ def plan_of(
     settings.require_room_for(more.get("faces"))
     folder = None if no_log else session_folder(sessions)
     return Plan(source, settings, folder, camera, occasion=Occasion(purpose, person, repeated, note), **more)
+
+
+def closing_words(worker: Worker) -> list[str]:
+    """After the worker has ended."""
+    if (now := worker.events.conditions) is None:
+        return []
+    started = now.wall_clock.at(0) or datetime.now() - timedelta(seconds=worker.outcome.summary.seconds)
+    return list(outcome_lines(worker.outcome, started, now.source.kind in FILE_KINDS))
 
 
 @contextmanager

@@ -5,7 +5,7 @@ import gc
 from collections.abc import Sequence
 from pathlib import Path
 
-from engine.live.events import Conditions, Failed
+from engine.live.events import Conditions, Ended, Failed
 from engine.live.worker import Worker
 from engine.model.pace import Pace
 from tui.base_app import BaseApp
@@ -57,6 +57,8 @@ class LiveApp(BaseApp):
             if self.live.state.conditions is None and any(isinstance(event, Conditions) for event in batch):
                 gc.freeze()  # All is loaded now, and a collection that walked through it would take two frames' time.
             self.live.take(batch)
+            if self._worker.plan.has_end and any(isinstance(event, Ended) for event in batch):
+                break
         self.exit()
 
     def interrupt(self) -> None:

@@ -3,11 +3,12 @@
 import textwrap
 from typing import ClassVar
 
+import numpy as np
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Horizontal, Vertical
 
-from engine.live.events import Ended, Failed, Notice, Picture, WavesEvent
+from engine.live.events import Ended, Failed, Notice, Picture, ReadingEvent, WavesEvent
 from engine.live.views import Wanted
 from engine.live.worker import Worker
 from tui.base_app import BaseApp
@@ -16,6 +17,7 @@ from tui.live.widgets.camera_view import CameraPane
 from tui.live.widgets.meter import meter
 from tui.widgets.canvas import BOLD, Canvas
 from tui.widgets.pane import Pane
+from tui.widgets.trend import Line, TrendPane
 from tui.widgets.wave import WavePane
 
 _REFRESH_PER_S = 3
@@ -62,10 +64,11 @@ class CheckApp(BaseApp):
         self._worker, self._progress = worker, progress
         self._camera = CameraPane(_REFRESH_PER_S, places_boxes=False, id="check-camera")
         self._wave, self._figures = WavePane("heart"), _ProgressPane(progress)
+        self._fall = TrendPane("Recovery", "heart", "bpm")
 
     def compose(self) -> ComposeResult:
         with Vertical(id="check"):
-            yield Horizontal(self._camera, self._wave)
+            yield Horizontal(self._camera, self._fall if self._worker.plan.recovery_s else self._wave)
             yield self._figures
 
     def on_ready(self) -> None:
@@ -79,7 +82,9 @@ class CheckApp(BaseApp):
                 match event:
                     case Picture():
                         self._camera.show(event, self._worker.plan.settings, at_once=False, empty="")
-                    case WavesEvent(t, waves):
+                    case ReadingEvent() if self._fall.is_mounted:
+                        self._show_fall()
+                    case WavesEvent(t, waves) if self._wave.is_mounted:
                         reading = self._progress.reading
                         self._wave.show(waves.pulse, t, trusted=reading is not None and reading.hr_bpm is not None)
                     case Notice(text):
@@ -90,6 +95,11 @@ class CheckApp(BaseApp):
                         self.failure = error
             self._figures.redraw()
         self.exit()
+
+    def _show_fall(self) -> None:
+        seconds = self._progress.seconds
+        t, rates_bpm = np.array([(one.t, one.hr_bpm) for one in seconds], float).T
+        self._fall.show([Line(t, rates_bpm, "heart")], (0, max(self._worker.plan.recovery_s, t[-1])))
 
     def interrupt(self) -> None:
         self._worker.stop()

@@ -9,12 +9,14 @@ from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Horizontal
 
-from engine.session.history.checks import Check, Group, checks_in, main_group
-from engine.session.history.course import Course, course_of_checks
+from engine.model.practice import Practice
+from engine.session.history.checks import Check, checks_in, main_group
+from engine.session.history.course import course_of_checks
 from engine.session.history.owner import Owner, owned_by, owner_of
-from engine.session.history.practices import SavedPractice, practices_in
-from engine.session.history.usual import COMPARED, ENOUGH, MEASURES
+from engine.session.history.results import PRACTICES, Saved
+from engine.session.history.usual import ENOUGH, MEASURES, USUAL_DAYS
 from engine.session.log.header import CHECK
+from engine.session.store.catalog import without_misdated
 from engine.session.store.entry import Entry
 from engine.settings import Adjustments
 from tui.review.dialogs import KeysScreen
@@ -25,8 +27,8 @@ from tui.widgets.key_bar import KeyBar
 
 _ABOUT = (
     "The charts hold the checks of the selected one's time of day. A dot is a day, the line is the 7-day mean, and the "
-    f"band is the usual range: that of the {COMPARED} checks before, without their lowest and highest tenth. It is "
-    f"drawn after {ENOUGH} checks. It compares you with your own past, and diagnoses nothing."
+    f"band is the usual range of the {USUAL_DAYS} days before, drawn after {ENOUGH} checks. ▲ and ▼ mark a value "
+    "outside it, with the days in a row. That is one day in twenty by chance, and diagnoses nothing."
 )
 _SPANS_DAYS = (14, 30, 90, 365, 36500)
 
@@ -52,14 +54,13 @@ class HistoryScreen(RowsScreen):
         self._list = HistoryList()
         super().__init__(folders, adjustments, self._list)
         self.saved = saved
-        counts = Counter(owner_of(entry) for entry in saved if entry.occasion.purpose == CHECK or entry.practices)
+        counts = Counter(owner_of(entry) for entry in saved if entry.purpose == CHECK or entry.practices)
         self._owners = deque([owner for owner, _ in counts.most_common()] or [Owner()])
         if preferred is not None and preferred in counts:
             self._owners.rotate(-self._owners.index(preferred))
         self._charts = [CoursePane(measure, measure.name) for measure in MEASURES]
         self._checks: list[Check] = []
-        self._practices: list[SavedPractice] = []
-        self._courses: dict[Group, list[Course]] = {}
+        self._practices: list[Saved[Practice]] = []
         self._lists_practice, self._span = False, _SPANS_DAYS.index(90)
 
     def compose(self) -> ComposeResult:
@@ -69,7 +70,7 @@ class HistoryScreen(RowsScreen):
         yield KeyBar()
 
     def on_mount(self) -> None:
-        self.list_again(None)
+        self._open()
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         needs = {
@@ -80,8 +81,8 @@ class HistoryScreen(RowsScreen):
         return needs.get(action, super().check_action(action, parameters))
 
     def list_rows(self) -> list[Entry]:
-        own = owned_by(self._owners[0], self.saved)
-        self._checks, self._practices, self._courses = checks_in(own)[::-1], practices_in(own)[::-1], {}
+        own = owned_by(self._owners[0], without_misdated(self.saved, lambda _: None))
+        self._checks, self._practices = checks_in(own)[::-1], PRACTICES.among(own)[::-1]
         self._lists_practice = bool(self._practices) and (self._lists_practice or not self._checks)
         return [row.entry for row in self._rows_listed()]
 
@@ -92,14 +93,13 @@ class HistoryScreen(RowsScreen):
             return
         check = None if self._lists_practice else self._checks[self.selected]
         group, marked = (check.group, check.started.toordinal()) if check else (main_group(self._checks), None)
-        if group not in self._courses:
-            self._courses[group] = [course_of_checks(self._checks[::-1], group, measure) for measure in MEASURES]
         first, last = (one.started.toordinal() for one in (self._checks[-1], self._checks[0]))
         # The view ends with the last check until the selection would leave it.
         length = _SPANS_DAYS[self._span]
         last = min(last, max(marked or last, first) + length - 1)
-        for pane, course in zip(self._charts, self._courses[group], strict=True):
-            pane.show(course, (max(first, last - length + 1), last), marked, subject=group.words)
+        days, baselines = (max(first, last - length + 1), last), self._checks[0].baselines
+        for pane in self._charts:
+            pane.show(course_of_checks(baselines, group, pane.measure, days), days, marked, subject=group.words)
 
     def action_zoom(self, steps: int) -> None:
         days = (self._checks[0].started - self._checks[-1].started).days + 1
@@ -113,11 +113,18 @@ class HistoryScreen(RowsScreen):
 
     def action_whose(self) -> None:
         self._owners.rotate(-1)
-        self._lists_practice, self.selected = False, 0
-        self.list_again(None)
+        self._open()
 
     def action_help(self) -> None:
         self.app.push_screen(KeysScreen(_ABOUT, self.BINDINGS))
 
-    def _rows_listed(self) -> Sequence[Check | SavedPractice]:
+    def _open(self) -> None:
+        """On the newest check at the time of day that has the most."""
+        self._lists_practice, self.selected = False, 0
+        self.list_again(None)
+        if self._checks:
+            group = main_group(self._checks)
+            self.select(next(row for row, check in enumerate(self._checks) if check.group == group))
+
+    def _rows_listed(self) -> Sequence[Check | Saved[Practice]]:
         return self._practices if self._lists_practice else self._checks

@@ -12,11 +12,12 @@ from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Horizontal
 
-from engine.session.history.checks import Group
+from engine.session.history.baseline import Group
 from engine.session.history.course import course_of_sessions, likeness
 from engine.session.history.owner import owner_of
 from engine.session.history.usual import BREATHING_RATE, HEART_RATE
 from engine.session.log.header import CHECK
+from engine.session.store.catalog import without_misdated
 from engine.session.store.entry import Entry
 from engine.settings import Adjustments
 from engine.text import clock, distinct_names
@@ -81,7 +82,7 @@ class SessionsScreen(RowsScreen):
     def list_rows(self) -> list[Entry]:
         self._names = distinct_names((entry.source, entry.source_kind) for entry in self.saved)
         entries, self._alike = self._listing.of(self.saved, self._name_of), defaultdict(list)
-        for entry in entries:
+        for entry in set(entries) & set(without_misdated(self.saved, self.warn_once)):
             self._alike[likeness(entry)].append(entry)
         return entries
 

@@ -9,20 +9,20 @@ from engine.session.store.entry import Entry
 
 # What each order goes by, and whether the largest comes first. A session without that value comes last.
 _ORDERS: dict[str, tuple[Callable[[Entry], Any], bool]] = {
-    "started": (lambda entry: entry.started, True),
+    "started": (lambda entry: entry.started_s, True),
     "kind": (lambda entry: entry.kind, False),
     "length": (lambda entry: entry.duration_s, True),
-    "heart": (lambda entry: entry.summary.hr_bpm, True),
-    "breath": (lambda entry: entry.summary.rr_bpm, True),
-    "source": (lambda entry: (entry.occasion.person.casefold(), entry.source.casefold()), False),
+    "heart": (lambda entry: entry.hr_bpm, True),
+    "breath": (lambda entry: entry.rr_bpm, True),
+    "source": (lambda entry: (entry.person.casefold(), entry.source.casefold()), False),
     "label": (lambda entry: entry.remark.casefold() or None, False),
 }
 
 
 def _text_of(entry: Entry) -> str:
-    facts = f"{entry.started:%Y-%m-%d %H:%M}", time_of_day(entry.started), entry.kind, entry.state
-    extras = "timer" * entry.occasion.repeated, "practice" * bool(entry.practices)
-    return " ".join((*facts, *extras, entry.occasion.person, entry.source_name, entry.remark)).casefold()
+    facts = f"{entry.started:%Y-%m-%d %H:%M}", time_of_day(entry.hour), entry.kind, entry.state
+    extras = "timer" * entry.repeated, "practice" * bool(entry.practices), "night" * bool(entry.night)
+    return " ".join((*facts, *extras, entry.person, entry.source_name, entry.remark)).casefold()
 
 
 @dataclass(frozen=True)

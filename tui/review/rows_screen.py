@@ -92,7 +92,7 @@ class RowsScreen(Screen[bool]):
         self.entries = self.list_rows()
         self.set_class(not self.entries, "empty")
         self.refresh_bindings()
-        rows = [row for row, entry in enumerate(self.entries) if wanted and entry.path.name == wanted.name]
+        rows = [row for row, entry in enumerate(self.entries) if wanted and entry.name == wanted.name]
         self.select(min(rows, key=lambda row: abs(row - self.selected), default=self.selected))
 
     @work
@@ -100,7 +100,7 @@ class RowsScreen(Screen[bool]):
         try:
             session = await asyncio.to_thread(Session, path, partial(warn, self.app))
         except SessionError as error:
-            self._warn_once(str(error))
+            self.warn_once(str(error))
             self.read_folders()
         else:
             await self.app.push_screen(ReviewScreen(session, self.adjustments), partial(self.came_back, path))
@@ -116,14 +116,14 @@ class RowsScreen(Screen[bool]):
     @work(exclusive=True, group="list")
     async def read_folders(self, wanted: Path | None = None) -> None:
         try:
-            self.saved = await asyncio.to_thread(all_sessions, self.folders, self._warn_once)
+            self.saved = await asyncio.to_thread(all_sessions, self.folders, self.warn_once)
         except SessionError as error:
-            self._warn_once(str(error))
+            self.warn_once(str(error))
             self.saved = []
         self.list_again(wanted or self.selected_path)
         self.has_read.set()
 
-    def _warn_once(self, message: str) -> None:
+    def warn_once(self, message: str) -> None:
         if message not in self._warned:
             self._warned.add(message)
             warn(self.app, message)

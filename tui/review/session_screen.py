@@ -111,11 +111,15 @@ class ReviewScreen(Screen[bool]):
         self._lines = deque([slice(2), slice(1), slice(1, 2)])
         self._played_at_s = 0.0
         self._is_breathing_only = is_breathing_only(session.readings)
+        self._kinds = (BREATHING,) if self._is_breathing_only else (HEART, BREATHING)
         self._wall_clock = session.wall_clock.if_long(session.duration_s)
-        self._summary, self._spectrum = SummaryPane(next(reversed(session.practices), None)), SpectrumPane()
+        self._summary = SummaryPane(next(reversed(session.practices), None), self._kinds)
+        self._spectrum = SpectrumPane()
         self._notes = NotesPane("Notes", self._timeline, self._wall_clock, "n next")
         found = stretches(session.readings)
-        self._stretches = [(float(one.start_s), "Turn" if one.is_turn else "Unseen", one.words) for one in found]
+        self._stretches = [
+            (float(one.start_s), "Turn" if one.is_turn or one.is_away else "Unseen", one.words) for one in found
+        ]
         self._unseen = NotesPane("Breathing gaps", self._stretches, self._wall_clock, "g next", foot=tally(found))
         self._waves = [WavePane(vital, live=False, wall_clock=self._wall_clock) for vital in ("heart", "breath")]
         self._trends = {
@@ -125,7 +129,7 @@ class ReviewScreen(Screen[bool]):
 
     def compose(self) -> ComposeResult:
         yield self._summary
-        withheld = WithheldPane(self.session.readings)
+        withheld = WithheldPane(self.session.readings, self._kinds)
         asides = [self._notes] * bool(self._timeline or not self._stretches) + [self._unseen] * bool(self._stretches)
         if len(asides) > 1:
             for pane, lines in ((self._notes, self._timeline), (self._unseen, self._stretches)):
@@ -142,7 +146,8 @@ class ReviewScreen(Screen[bool]):
         yield KeyBar()
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
-        return bool({"event": self._timeline, "stretch": self._stretches}.get(action, True))
+        needs = {"event": self._timeline, "stretch": self._stretches, "variability": HEART in self._kinds}
+        return bool(needs.get(action, True))
 
     def on_mount(self) -> None:
         self._player = self.set_interval(_PLAY_EVERY_S, self._play_on, pause=True)

@@ -14,7 +14,7 @@ from scipy.signal import correlate
 
 from engine.errors import SourceError
 from engine.evaluation.sensor.record import SensorRecord
-from engine.model.arrays import FloatArray
+from engine.model.arrays import FloatArray, IntArray
 from engine.model.reading import Reading
 from engine.summary.variability import intervals_of
 
@@ -115,7 +115,7 @@ def _searched(
     return None if zero_s is None else (zero_s, _BY_COURSE.name)
 
 
-def nearest(times_s: FloatArray, t: FloatArray) -> FloatArray:
+def nearest(times_s: FloatArray, t: FloatArray) -> IntArray:
     """The place among the rising `times_s` of the nearest to each."""
     return np.searchsorted((times_s[1:] + times_s[:-1]) / 2, t)
 

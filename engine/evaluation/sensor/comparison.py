@@ -103,9 +103,9 @@ def compare(
         started, window_s, is_clock_sure = _made(path, fps), SPAN_S, is_trace(path)
     if reference is None or not readings:
         raise SourceError(f"{path}: has no readings, or no strap's; give --reference")
-    needed = started and (started, started + timedelta(seconds=readings[-1].t))
+    needed = (started, started + timedelta(seconds=readings[-1].t)) if started else None
     sensor = read_sensor(reference, needed, notify)
-    found = align(readings, sensor, started and started.timestamp(), is_clock_sure, offset_s)
+    found = align(readings, sensor, started.timestamp() if started else None, is_clock_sure, offset_s)
     return _checked(Comparison(readings, sensor, found, window_s))
 
 

@@ -19,7 +19,8 @@ def comparison_figure(comparison: Comparison) -> Figure:
     t = np.array([one.t for one in readings])
     axes["R"].plot(t, [comparison.truth.get(at, np.nan) for at in t], color=_THEIRS, label="reference")
     axes["R"].plot(t, np.array([one.hr_bpm for one in readings], float), ".-", ms=3, color=_OURS, label="pulsetty")
-    axes["R"].fill_between(t, *only_ranges_bpm(readings), color=_OURS, alpha=0.2, linewidth=0, step="mid")
+    lows, highs = only_ranges_bpm(readings)
+    axes["R"].fill_between(t, lows, highs, color=_OURS, alpha=0.2, linewidth=0, step="mid")
     axes["R"].set(title=f"Heart rate, aligned by {comparison.alignment.by}", xlabel="s", ylabel="bpm")
     axes["R"].legend(frameon=False)
     if sensor.has_beats:

@@ -10,12 +10,13 @@ from xml.etree import ElementTree
 
 import numpy as np
 
+from engine.encodings import text_encoding
 from engine.errors import SourceError
 from engine.evaluation.sensor.record import SensorRecord
 from engine.evaluation.sensor.tables import read_table
 from engine.model.frame import Notify
 from engine.sources.files import first_bytes
-from engine.sources.tables.table import number_in, text_encoding
+from engine.sources.tables.table import number_in
 
 _CHUNK_BYTES = 1 << 22
 # Apple's exports are too large to parse, and some begin with a definition that is not well-formed.

@@ -11,7 +11,7 @@ from engine.model.arrays import BoolArray, FloatArray
 from engine.pulse.auto.interference import LEAST_PULSE, Interference
 from engine.pulse.auto.posterior import COUNTED_S, BeatPosterior, infer_beats
 from engine.pulse.auto.semi_markov import RESCALED_EVERY
-from engine.pulse.auto.signals import MIXES, Skin, muted
+from engine.pulse.auto.signals import BAND_BPM, MIXES, PROJECTIONS, Skin, muted
 from engine.pulse.fingertip import fall_continuity, slope_skewness
 from engine.pulse.traces import RATE_HZ
 
@@ -20,6 +20,11 @@ JUDGED_S = 10.0
 _CODEC_COLOUR = 2.0
 # Codecs treat each frame by its place in a group of this many, or of a half or a quarter as many.
 _GROUP_OF_PICTURES = 32
+# The phase is uncertain in so many samples at each end.
+_UNSETTLED = 15
+_CLEAREST = [PROJECTIONS - 1, MIXES.start, MIXES.stop - 1]
+_SPECTRUM_SAMPLES = 1024
+_SPECTRUM_BPM = np.arange(0, BAND_BPM[1], 60 * RATE_HZ / _SPECTRUM_SAMPLES)
 # Paths agree on a beat if they put it within this many samples.
 _SAME_BEAT = 5
 # Beats are uneven if the paths agree on them this well, and the median interval differs this much from the next.
@@ -122,6 +127,7 @@ class Evidence:
                 np.log([np.abs(inputs.bcg[:2, span]).mean() + 1e-4 for span in (slice(None), judged)]),
                 np.log(np.abs(inputs.pulse[[1, MIXES.start]]).mean(axis=1) + 1e-4),
                 self._comb,
+                self._prominence,
                 self._unevenness,
                 self._worst_moment,
                 self._fingertip_shape,
@@ -156,14 +162,34 @@ class Evidence:
 
     @property
     def _comb(self) -> FloatArray:
-        """The wave's power that keeps step with the count of frames, as a share of all and of that at the pulse."""
-        wave, traces = self.posterior.wave, self.skin.traces
+        """The wave's power that keeps step with the count of frames, as a share of all and of that at the pulse.
+
+        Then how far the beats stray from the nearest line of that comb, and from a steady pace. A heart always does.
+        """
+        wave, traces, phase = self.posterior.wave, self.skin.traces, self.posterior.phase
         turns = (traces.t - traces.t[0]) * traces.frames_per_s / _GROUP_OF_PICTURES
         on_comb, on_pulse = (
-            np.sum(np.abs(phasors(np.outer(np.arange(1, lines + 1), phase)) @ wave) ** 2)
-            for phase, lines in ((turns, 6), (self.posterior.phase, 3))
+            np.sum(np.abs(phasors(np.outer(np.arange(1, lines + 1), own)) @ wave) ** 2)
+            for own, lines in ((turns, 6), (phase, 3))
         )
-        return np.minimum(on_comb / (np.array([len(wave) * (wave @ wave) / 2, on_pulse]) + 1e-9), 2)
+        shares = np.minimum(on_comb / (np.array([len(wave) * (wave @ wave) / 2, on_pulse]) + 1e-9), 2)
+        turns, phase = (
+            values[_UNSETTLED:-_UNSETTLED] - values[_UNSETTLED:-_UNSETTLED].mean() for values in (turns, phase)
+        )
+        pace = turns @ phase / (turns @ turns + 1e-9)
+        strays = [(phase - line * turns).std() for line in (round(pace), pace)]
+        return np.concatenate([shares, np.log(np.minimum(strays, 0.5) + 0.004)])
+
+    @property
+    def _prominence(self) -> FloatArray:
+        """For the wave, PBV and two mixes: the highest spectral peak near the rate, over the highest apart from it."""
+        recent = slice(-int(2 * JUDGED_S * RATE_HZ), None)
+        rows = muted(np.vstack([self.posterior.wave, self.skin.inputs.pulse[_CLEAREST]])[:, recent])[0]
+        ratios = _SPECTRUM_BPM / self.posterior.mean_rate_bpm(2 * JUDGED_S)
+        power = np.abs(np.fft.rfft(rows, _SPECTRUM_SAMPLES))[:, : len(ratios)] ** 2 + 1e-9
+        is_near = np.abs(ratios - 1) < 0.1
+        is_apart = (np.abs(ratios - np.maximum(ratios.round(), 1)) > 0.15) & (ratios > 0.3)
+        return np.asarray(np.log((power * is_near).max(axis=1) / (power * is_apart).max(axis=1) + 0.05))
 
     @property
     def _unevenness(self) -> FloatArray:

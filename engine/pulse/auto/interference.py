@@ -60,7 +60,7 @@ class Interference:
     @property
     def causes(self) -> FloatArray:
         """How near each of them comes to the rhythm's amplitude, from -1 to 1."""
-        return np.tanh(np.log((self._leftovers + LEAST_PULSE / 4) / self.amplitude) / 2)
+        return np.asarray(np.tanh(np.log((self._leftovers + LEAST_PULSE / 4) / self.amplitude) / 2))
 
     @cached_property
     def _leftovers(self) -> FloatArray:

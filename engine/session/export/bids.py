@@ -5,13 +5,13 @@ import json
 from pathlib import Path
 from typing import Any
 
-from engine import __version__
 from engine.session.cells import csv_line
 from engine.session.export.data import ExportData
 from engine.session.export.tables import wave_rows
 from engine.session.replay.waves import WAVE_HZ
 from engine.summary.statistics import RATE_KINDS, gaps
 from engine.text import in_words
+from engine.version import __version__
 
 DESCRIPTION = "dataset_description.json"
 _MISSING = "n/a"

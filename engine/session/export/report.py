@@ -10,8 +10,8 @@ from pathlib import Path
 from engine.session.export.data import ExportData
 from engine.session.export.figure import draw
 from engine.session.export.variability_figure import draw_variability
-from engine.summary.night import stretches, tally
-from engine.summary.statistics import HEART, RATE_KINDS, RateKind, explains, seconds_by_cause
+from engine.summary.night import is_breathing_only, stretches, tally
+from engine.summary.statistics import BREATHING, HEART, RATE_KINDS, RateKind, explains, seconds_by_cause
 from engine.summary.variability import intervals_behind
 from engine.summary.wording import MEANINGS, beats_used, variability_figures, why_no_variability
 from engine.text import clock, in_words, of_people, rate
@@ -31,7 +31,7 @@ p { margin: .2rem 0; color: #667080; }
 .card { flex: 1 1 14rem; margin: .5rem; padding: .8rem 1rem; border: 1px solid #d9dde3; border-radius: .5rem; }
 .card b { font-size: 2rem; }
 .card:nth-child(1) b { color: #c9304a; }
-.card:nth-child(2) b { color: #17789c; }
+.card:nth-child(2) b, .card:only-child b { color: #17789c; }
 img { width: 100%; }
 table { border-collapse: collapse; width: 100%; }
 th, td { padding: .3rem 1rem .3rem 0; border-bottom: 1px solid #e6e8ec; text-align: left; vertical-align: top; }
@@ -46,10 +46,10 @@ def write_html(data: ExportData, path: Path) -> None:
     draw(data, picture, "svg", captioned=False)
     title = escape(data.label or f"Session of {session.header.started:%Y-%m-%d %H:%M}")
     facts = f"{session.header.started:%Y-%m-%d %H:%M %z} · {clock(session.duration_s)} long · {data.source}"
+    kinds = (BREATHING,) if is_breathing_only(data.readings) else RATE_KINDS
+    cards = [_rate_card(data, kind) for kind in kinds] + [_variability_card(data)] * (HEART in kinds)
     withheld = [
-        (kind.name, clock(seconds), cause)
-        for kind in RATE_KINDS
-        for cause, seconds in seconds_by_cause(data.readings, kind)
+        (kind.name, clock(seconds), cause) for kind in kinds for cause, seconds in seconds_by_cause(data.readings, kind)
     ]
     path.write_text(
         f"""<!DOCTYPE html>
@@ -64,7 +64,7 @@ def write_html(data: ExportData, path: Path) -> None:
 <body>
 <h1>{title}</h1>
 <p>{escape(facts)} · {escape(data.pipeline)}</p>
-<div class="cards">{"".join(_rate_card(data, kind) for kind in RATE_KINDS)}{_variability_card(data)}</div>
+<div class="cards">{"".join(cards)}</div>
 <p>{of_people(data.summary.people)} {_SHARES}</p>
 {_image("Trends of both rates, with the waves and the pulse spectrum at the clearest moment", picture)}
 {_variability(data)}

@@ -2,9 +2,10 @@
 
 import os
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
+from operator import attrgetter
 from pathlib import Path
 
 from engine.model.address import is_url, public_name
@@ -12,6 +13,7 @@ from engine.session.store.entry import Entry
 from engine.text import FILE_KINDS, is_local_file, plain, source_in_short
 
 CAMERAS, DEMO = "", "demo"
+_WHOSE = attrgetter("person", "source_name", "source_path", "source_kind")
 
 
 @dataclass(frozen=True)
@@ -47,7 +49,7 @@ def owner_for(person: str, source: str, source_kind: str) -> Owner:
 
 
 def owner_of(entry: Entry) -> Owner:
-    return owner_for(entry.occasion.person, entry.source, entry.source_kind)
+    return owner_for(entry.person, entry.source, entry.source_kind)
 
 
 def owner_named(person: str, source: str | None, entries: Iterable[Entry]) -> Owner:
@@ -68,6 +70,8 @@ def owner_named(person: str, source: str | None, entries: Iterable[Entry]) -> Ow
     return owner_for(person, path, "video" if is_file else "camera")
 
 
-def owned_by(owner: Owner, entries: Iterable[Entry]) -> list[Entry]:
+def owned_by(owner: Owner, entries: Sequence[Entry]) -> list[Entry]:
     """Oldest first."""
-    return sorted((entry for entry in entries if owner_of(entry) == owner), key=lambda entry: entry.started.timestamp())
+    keys = list(map(_WHOSE, entries))
+    own = {key for key, entry in dict(zip(keys, entries, strict=True)).items() if owner_of(entry) == owner}
+    return sorted((entry for key, entry in zip(keys, entries, strict=True) if key in own), key=attrgetter("started_s"))

@@ -1,30 +1,38 @@
-"""What is usual for one person: the rule by which a check is compared with earlier ones, wherever that is shown."""
+"""What is usual for one person: the range with which a check is compared, wherever that is shown."""
 
-from collections import defaultdict, deque
-from collections.abc import Iterable
+import math
+from bisect import bisect_left, bisect_right
+from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import datetime
 from statistics import median
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
-from engine.model.summary import Summary
-
-COMPARED = 20
-# From so many on, checks are compared with those of their own time of day alone.
-ENOUGH = 5
+USUAL_DAYS = 60
+# Fewer checks give no range.
+ENOUGH = 7
 TIMES_OF_DAY = ("morning", "afternoon", "evening")
+_BY_HOUR = ("evening",) * 4 + ("morning",) * 8 + ("afternoon",) * 6 + ("evening",) * 6
+# Values beyond so many robust standard deviations are set aside, in so many rounds.
+_CLIPPED_AT, _ROUNDS = 2.5, 4
+_SD_PER_MAD = 1.4826
+
+Unusual = Literal["high", "low"]
 
 
 class Measure(NamedTuple):
-    """A figure of a check. It is the field `prefix_suffix` of its summary."""
+    """A figure of a check. It is the field `prefix_suffix` of its summary, and of its entry."""
 
     name: str
     unit: str
     prefix: str
     suffix: str
 
-    def of(self, summary: Summary) -> float | None:
-        value: float | None = getattr(summary, f"{self.prefix}_{self.suffix}")
+    @property
+    def field(self) -> str:
+        return f"{self.prefix}_{self.suffix}"
+
+    def of(self, figures: object) -> float | None:
+        value: float | None = getattr(figures, self.field)
         return value
 
 
@@ -34,29 +42,52 @@ RMSSD = Measure("RMSSD", "ms", "rmssd", "ms")
 MEASURES = (HEART_RATE, BREATHING_RATE, RMSSD)
 
 
-def time_of_day(started: datetime) -> str:
+def time_of_day(hour: int) -> str:
     """By the clock of the place where it was measured: from 4:00, 12:00 and 18:00."""
-    return "morning" if 4 <= started.hour < 12 else "afternoon" if 12 <= started.hour < 18 else "evening"
+    return _BY_HOUR[hour % 24]
 
 
 @dataclass(frozen=True)
 class Usual:
-    """The median of so many `checks`, and their range without its lowest and highest tenth.
+    """The median of so many `checks` and, if they are enough and all of one `time_of_day`, their range.
 
-    `time_of_day` is theirs, or None if they are of any.
+    The range ends halfway between two whole numbers, so that a value is outside it just if it looks so when rounded.
     """
 
     median: float
-    low: float
-    high: float
+    low: float | None
+    high: float | None
     checks: int
     time_of_day: str | None
 
-    @classmethod
-    def of(cls, values: Iterable[float], time_of_day: str | None) -> "Usual":
-        ordered = sorted(values)
-        tenth = len(ordered) // 10
-        return cls(round(median(ordered), 1), ordered[tenth], ordered[-1 - tenth], len(ordered), time_of_day)
+    @property
+    def whole(self) -> tuple[int, int] | None:
+        """The lowest and the highest whole number in the range."""
+        return None if self.low is None or self.high is None else (math.ceil(self.low), math.floor(self.high))
+
+    def unusual(self, value: float | None) -> Unusual | None:
+        if value is None or self.low is None or self.high is None:
+            return None
+        return "high" if value > self.high else "low" if value < self.low else None
+
+
+def usual_of(values: Sequence[float], measure: Measure, own_time_of_day: str) -> Usual:
+    """The range holds 95% of a steady person's next values. A bad spell is set aside by sigma clipping.
+
+    RMSSD varies by a factor rather than by an amount, so it is judged on its logarithm.
+    """
+    kept = sorted(math.log(max(value, 1)) for value in values) if measure is RMSSD else sorted(values)
+    for _ in range(_ROUNDS):
+        centre = median(kept)
+        # The last factor, and `reach` below, allow for few values. Both were fitted to simulated normal ones.
+        limit = _CLIPPED_AT * _SD_PER_MAD * median([abs(value - centre) for value in kept]) * (1 + 30 / len(kept) ** 2)
+        kept = kept[bisect_left(kept, centre - limit) : bisect_right(kept, centre + limit)]
+    centre, mean = median(kept), sum(kept) / len(kept)
+    spread = math.sqrt(sum((value - mean) ** 2 for value in kept) / max(len(kept) - 1, 1))
+    reach = (2.08 + 7.5 / (len(values) - 3)) * spread
+    low, centre, high = (math.exp(at) if measure is RMSSD else at for at in (centre - reach, centre, centre + reach))
+    low, high = min(math.floor(low) + 0.5, round(centre) - 0.5), max(math.floor(high) + 0.5, round(centre) + 0.5)
+    return Usual(round(centre, 1), max(low, 0), high, len(values), own_time_of_day)
 
 
 def usual_fields(measure: Measure, usual: Usual | None) -> dict[str, Any]:
@@ -69,34 +100,3 @@ def usual_fields(measure: Measure, usual: Usual | None) -> dict[str, Any]:
         f"{name}_checks": usual.checks if usual else 0,
         f"{name}_time_of_day": usual and usual.time_of_day,
     }
-
-
-class Baseline:
-    """Takes one measure of one person's checks in the order of time.
-
-    Checks that a timer `repeated` catch somebody at work, not at rest, so they are compared only with each other. One
-    an hour counts, or the last few hours would pass for usual.
-    """
-
-    def __init__(self) -> None:
-        self._values: defaultdict[tuple[bool, str | None], deque[float]] = defaultdict(lambda: deque(maxlen=COMPARED))
-        self._usual: dict[tuple[bool, str | None], Usual] = {}
-        self._counted_hour: tuple[int, int] | None = None
-
-    def add(self, started: datetime, repeated: bool, value: float | None) -> None:
-        hour = started.toordinal(), started.hour
-        if value is None or (repeated and hour == self._counted_hour):
-            return
-        if repeated:
-            self._counted_hour = hour
-        for key in ((repeated, time_of_day(started)), (repeated, None)):
-            self._values[key].append(value)
-            self._usual.pop(key, None)
-
-    def usual(self, started: datetime, repeated: bool) -> Usual | None:
-        """For a check that comes after all that were added."""
-        own = time_of_day(started)
-        key = repeated, own if len(self._values[repeated, own]) >= ENOUGH else None
-        if key not in self._usual and self._values[key]:
-            self._usual[key] = Usual.of(self._values[key], key[1])
-        return self._usual.get(key)

@@ -17,7 +17,7 @@ from engine.model.wall_clock import ClockTime
 from engine.session.log.encoding import LINE_SPAN_S
 from engine.session.log.lines import DamagedLineError, beats_of, local_time, number, rate_or_none, time_of, typed
 from engine.session.log.records import Event, Note, PaceChange, SettingsChange, SourceChange
-from engine.session.log.summary import decode_practice
+from engine.session.log.summary import decode_practice, decode_recovery
 from engine.settings import Settings
 
 
@@ -96,6 +96,8 @@ def decode_event(fields: dict[str, Any]) -> Event | None:
             )
         case "practice":
             return decode_practice(fields)
+        case "recovery":
+            return decode_recovery(fields)
         case "strap":
             intervals_ms = tuple(number(ms, 0, 1e5) for ms in typed(fields.get("ibi_ms"), list))
             return StrapPacket(time_of(fields), rate_or_none(fields.get("hr_bpm")), intervals_ms)

@@ -9,10 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from engine import __version__
+from engine.model.checkpoint import Checkpoint
 from engine.model.frame import SourceInfo
 from engine.model.practice import Practice
 from engine.model.reading import Reading
+from engine.model.recovery import Recovery
 from engine.model.sample import COLUMNS, TIME_DECIMALS, Sample
 from engine.model.strap import StrapPacket
 from engine.model.summary import Summary
@@ -24,6 +25,7 @@ from engine.session.log.summary import summary_line
 from engine.session.log.totals import Totals
 from engine.settings import Settings
 from engine.text import is_local_file
+from engine.version import __version__
 
 ROW_COLUMNS = {"t": TIME_DECIMALS, "flags": 0, **COLUMNS}
 LINE_SPAN_S = 1.0
@@ -82,13 +84,17 @@ def _samples_line(samples: list[Sample]) -> bytes:
     return dump_line({"type": "samples", "t": table[0, 0] / _SCALE[0], "rows": steps.tolist()})
 
 
-def _event_line(event: Event) -> bytes:
+def _event_line(event: Event | Checkpoint) -> bytes:
     if isinstance(event, SettingsChange):
         return dump_line({"type": "settings", "t": event.t, "settings": event.settings.as_dict()})
     if isinstance(event, PaceChange):
         return dump_line({"type": "pacer", "t": event.t, "pace": event.pace and asdict(event.pace)})
     if isinstance(event, Practice):
         return dump_line({"type": "practice", **asdict(event), "began": event.began and event.began.isoformat()})
+    if isinstance(event, Recovery):
+        return dump_line({"type": "recovery", **asdict(event)})
+    if isinstance(event, Checkpoint):
+        return dump_line({"type": "checkpoint", **asdict(event)})
     if isinstance(event, ClockTime):
         return dump_line({"type": "clock", "t": event.t, "time": event.time.isoformat(timespec="milliseconds")})
     if isinstance(event, StrapPacket):

@@ -13,14 +13,15 @@ from engine.session.log.lines import MAX_LINE_BYTES, DamagedLineError, dump_line
 
 FORMAT = "pulsetty-session"
 VERSION = 1
-CHECK, PRACTICE = "check", "practice"
+CHECK, PRACTICE, RECOVERY = "check", "practice", "recovery"
 
 
 @dataclass(frozen=True)
 class Occasion:
     """Why a session was measured, and of whom.
 
-    `purpose` is CHECK, PRACTICE or empty. A check is `repeated` if a timer began it. `note` was given beforehand.
+    `purpose` is CHECK, PRACTICE, RECOVERY or empty. A check is `repeated` if a timer began it.
+    `note` was given beforehand.
     """
 
     purpose: str = ""

@@ -28,6 +28,7 @@ class SessionPart(Session):
         self.own_since_s = 0.0 if self._start_s else -math.inf
         self.path, self.finished, self.settings = whole.path, whole.finished, whole.settings_at(self._start_s)
         self.duration_s = min(whole.duration_s, end_s) - self._start_s
+        self.summary = whole.summary
         began = whole.wall_clock.at(self._start_s)
         self.header = replace(whole.header, started=began or whole.header.started + timedelta(seconds=self._start_s))
         self.readings = [self._reading(one) for one in whole.readings if self._start_s <= one.t <= end_s]

@@ -3,10 +3,10 @@
 import math
 import re
 from bisect import bisect_left
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
-from operator import itemgetter, lt
+from operator import itemgetter
 from pathlib import Path
 from typing import BinaryIO, TypeAlias
 
@@ -23,7 +23,9 @@ from engine.session.log.encoding import LINE_SPAN_S
 from engine.session.log.header import opened_log, read_header
 from engine.session.log.lines import MAX_LINE_BYTES, MAX_TIME_S, DamagedLineError, load_line, time_of
 from engine.session.log.records import Event, Note, SettingsChange
-from engine.session.log.summary import decode_summary, summary_of_readings
+from engine.session.log.recount import recount
+from engine.session.log.scanning import believed, lines_in
+from engine.session.log.summary import decode_summary
 from engine.settings import Settings
 from engine.text import FILE_KINDS
 
@@ -31,8 +33,6 @@ from engine.text import FILE_KINDS
 _SAMPLES_LINE = re.compile(rb'\{"type":"samples","t":([0-9]{1,8}(?:\.[0-9]{1,9})?),')
 _INDEX_BUFFER_BYTES = 1 << 18
 _MAX_WARNINGS = 5
-# A log has a reading for every second, so a single line this far past all others has a damaged time.
-_LONE_LEAP_S = 60
 
 # A line's time, number and offset. Named tuples would make a long log a quarter slower to open.
 _Place: TypeAlias = tuple[float, int, int]
@@ -42,7 +42,8 @@ class Session:
     """A log as it stood when opened. Raises SessionError for a file that is none; damaged lines go to `notify`.
 
     `settings` are those at the start. `readings`, `events` and the `strap`'s packets are in the order of time.
-    `finished` tells whether the writer closed the log. The methods may be called from several threads.
+    `finished` tells whether the writer closed the log. `summary` is the answer that was stored, or else recounted.
+    The methods may be called from several threads.
     """
 
     # A part's samples go back further than its own time, which begins here.
@@ -59,14 +60,17 @@ class Session:
         self._events_by_offset: dict[int, Event] = {}
         with opened_log(path, _INDEX_BUFFER_BYTES) as file:
             self.header = read_header(file, path)
-            readings = self._index(file)
+            body, readings = file.tell(), self._index(file)
+            file.seek(body)
+            summary = self._stored_summary or recount(file, self.header).summary
+        self.summary = replace(summary, person=self.header.occasion.person or None)
         self._decoder = SampleDecoder(self.header.columns)
         self.settings = self._first_settings()
 
-        believed = self._believed(self._reading_lines, self._sample_lines)
-        self.readings = [readings[line_number] for _, line_number, _ in believed]
-        self._sample_lines = self._believed(self._sample_lines, believed)
-        self.duration_s = max((places[-1][0] for places in (believed, self._sample_lines) if places), default=0.0)
+        sound = self._believed(self._reading_lines, self._sample_lines)
+        self.readings = [readings[line_number] for _, line_number, _ in sound]
+        self._sample_lines = self._believed(self._sample_lines, sound)
+        self.duration_s = max((places[-1][0] for places in (sound, self._sample_lines) if places), default=0.0)
         events = [*self._events_by_offset.values()]
         events[:0] = [Note(0, self.header.occasion.note)] if self.header.occasion.note else []
         # A practice is stated again as it goes on, and its last line stands.
@@ -86,12 +90,6 @@ class Session:
             return WallClock()
         times = tuple(event for event in self.events if isinstance(event, ClockTime))
         return WallClock(times if times and times[0].t < 1 else (ClockTime(0, self.header.started), *times))
-
-    @cached_property
-    def summary(self) -> Summary:
-        """The answer that was stored at the end, or else that of the readings alone."""
-        summary = self._stored_summary or summary_of_readings(map(vars, self.readings), self.header.settings)
-        return replace(summary, person=self.header.occasion.person or None)
 
     def require_a_second(self) -> None:
         """Raises SessionError for a log that ended before its first reading."""
@@ -132,7 +130,7 @@ class Session:
     def _index(self, file: BinaryIO) -> dict[int, Reading]:
         """Notes where every line lies, and returns the readings by line number."""
         readings = {}
-        for line_number, offset, line in _lines(file):
+        for line_number, offset, line in lines_in(file):
             if line is None:
                 self._skip(line_number, f"is longer than {MAX_LINE_BYTES:,} bytes")
             elif (
@@ -168,11 +166,7 @@ class Session:
 
     def _believed(self, places: list[_Place], witnesses: list[_Place]) -> list[_Place]:
         """The lines whose times fit with each other and with the lines of the other kind. Skips the rest."""
-        times = [t for t, _, _ in places]
-        kept = places[:] if all(map(lt, times, times[1:])) else [places[index] for index in _longest_rise(times)]
-        before = [*kept[-2:-1], *witnesses[-2:]]
-        if kept and before and kept[-1][0] > max(t for t, _, _ in before) + _LONE_LEAP_S:
-            kept.pop()
+        kept = [places[index] for index in believed([t for t, _, _ in places], [t for t, _, _ in witnesses[-2:]])]
         if len(kept) < len(places):
             for _, line_number, _ in sorted(set(places) - set(kept), key=itemgetter(1)):
                 self._skip(line_number, "has an impossible time")
@@ -186,30 +180,3 @@ class Session:
             self._notify(f"{self.path}: line {line_number} {cause} and was skipped")
         elif len(self._skipped) == _MAX_WARNINGS + 1:
             self._notify(f"{self.path}: more damaged lines were skipped")
-
-
-def _lines(file: BinaryIO) -> Iterator[tuple[int, int, bytes | None]]:
-    """The number, offset and text of each line after the header. One over the limit is None and is never held."""
-    line_number, offset = 2, file.tell()
-    while line := file.readline(MAX_LINE_BYTES):
-        too_long = len(line) == MAX_LINE_BYTES and not line.endswith(b"\n")
-        yield line_number, offset, None if too_long else line
-        offset += len(line)
-        while too_long and not line.endswith(b"\n") and (line := file.readline(MAX_LINE_BYTES)):
-            offset += len(line)
-        line_number += 1
-
-
-def _longest_rise(times: Sequence[float]) -> list[int]:
-    """Indices of the longest strictly rising selection, so that one wrong time costs one line and not the rest."""
-    ends: list[float] = []  # The lowest last time of a rise of each length.
-    lengths = []
-    for t in times:
-        length = len(ends) if not ends or t > ends[-1] else bisect_left(ends, t)
-        ends[length : length + 1] = [t]
-        lengths.append(length)
-    chosen: list[int] = []
-    for index in reversed(range(len(times))):
-        if lengths[index] == len(ends) - len(chosen) - 1:
-            chosen.append(index)
-    return chosen[::-1]

@@ -3,10 +3,12 @@
 from dataclasses import dataclass
 from typing import TypeAlias
 
+from engine.model.checkpoint import Checkpoint
 from engine.model.frame import SourceInfo
 from engine.model.pace import Pace
 from engine.model.practice import Practice
 from engine.model.reading import Reading
+from engine.model.recovery import Recovery
 from engine.model.sample import Sample
 from engine.model.strap import StrapPacket
 from engine.model.summary import Summary
@@ -46,5 +48,5 @@ class PaceChange:
     pace: Pace | None
 
 
-Event: TypeAlias = SettingsChange | Note | SourceChange | PaceChange | Practice | ClockTime | StrapPacket
-Record: TypeAlias = Sample | Reading | Event | Summary
+Event: TypeAlias = SettingsChange | Note | SourceChange | PaceChange | Practice | Recovery | ClockTime | StrapPacket
+Record: TypeAlias = Sample | Reading | Event | Checkpoint | Summary

@@ -1,12 +1,12 @@
-"""A log's results: the lines that store them, or what the readings come to without one. Free of NumPy."""
+"""A log's results: the lines that store them. Free of NumPy."""
 
-from collections.abc import Iterable
-from contextlib import suppress
 from typing import Any
 
 from engine.model.practice import Practice
+from engine.model.recovery import Recovery
 from engine.model.summary import Summary
 from engine.session.log.lines import (
+    MAX_RATE_BPM,
     MAX_TIME_S,
     DamagedLineError,
     beats_of,
@@ -17,10 +17,9 @@ from engine.session.log.lines import (
     time_of,
     typed,
 )
-from engine.summary.answer import summary_of
 from engine.summary.seconds import Second
 
-_USUAL_WINDOW_S = 10
+_FALLS = ("fall_bpm_per_min", "drop_1_min_bpm", "drop_2_min_bpm")
 _NOT_STORED = ("file", "face", "person", "phase", "onset_s")
 _RATES = ("bpm", "min_bpm", "max_bpm")
 _VARIABILITY = ("rmssd_ms", "sdnn_ms", "pnn50_percent", "beats_left_out", "lf_ms2", "hf_ms2", "lf_hf_ratio")
@@ -57,22 +56,34 @@ def decode_practice(fields: dict[str, Any]) -> Practice:
     return Practice(time_of(fields), number(fields.get("began_s"), 0, time_of(fields)), **found)
 
 
-def summary_of_readings(lines: Iterable[dict[str, Any]], settings: dict[str, Any]) -> Summary:
-    """From the fields of reading lines, and the settings as the header has them. What is damaged is passed over."""
-    window_s = settings.get("window_s")
-    window_s = window_s if type(window_s) is int and window_s > 0 else _USUAL_WINDOW_S
-    seconds: dict[int, Second] = {}
-    for fields in lines:
-        with suppress(DamagedLineError):
-            t = int(time_of(fields))
-            statuses = (typed(fields.get(name), str) for name in ("status", "rr_status"))
-            rates = (rate_or_none(fields.get(name)) for name in ("hr_bpm", "rr_bpm"))
-            confidences = (number(fields.get(name), 0, 1) for name in ("hr_confidence", "rr_confidence"))
-            variability = (_ms_or_none(fields.get(name)) for name in ("rmssd_ms", "sdnn_ms"))
-            beats = typed(fields.get("site", "face"), str), _ms_or_none(fields.get("beat_noise_ms")), *beats_of(fields)
-            cause = _text_or_none(fields.get("cause"))
-            seconds[t] = Second._make((t, *statuses, *rates, *confidences, *variability, 0, window_s, *beats, cause))
-    return summary_of([seconds[t] for t in sorted(seconds)], knows_people=False)
+def decode_recovery(fields: dict[str, Any]) -> Recovery:
+    """Raises DamagedLineError."""
+    changes = (None if fields.get(name) is None else number(fields[name], -1e4, 1e4) for name in _FALLS)
+    began_s, start_bpm = number(fields.get("began_s"), 0, MAX_TIME_S), number(fields.get("start_bpm"), 0, MAX_RATE_BPM)
+    return Recovery(time_of(fields), began_s, start_bpm, *changes)
+
+
+def decode_second(fields: dict[str, Any], person: int, window_s: int) -> Second:
+    """From a reading's line. Raises DamagedLineError."""
+    beats_s, ibi_ms = beats_of(fields)
+    return Second(
+        t=int(time_of(fields)),
+        status=typed(fields.get("status"), str),
+        rr_status=typed(fields.get("rr_status"), str),
+        hr_bpm=rate_or_none(fields.get("hr_bpm")),
+        rr_bpm=rate_or_none(fields.get("rr_bpm")),
+        hr_confidence=number(fields.get("hr_confidence"), 0, 1),
+        rr_confidence=number(fields.get("rr_confidence"), 0, 1),
+        rmssd_ms=_ms_or_none(fields.get("rmssd_ms")),
+        sdnn_ms=_ms_or_none(fields.get("sdnn_ms")),
+        person=person,
+        window_s=window_s,
+        site=typed(fields.get("site", "face"), str),
+        beat_noise_ms=_ms_or_none(fields.get("beat_noise_ms")),
+        beats_s=beats_s,
+        ibi_ms=ibi_ms,
+        cause=_text_or_none(fields.get("cause")),
+    )
 
 
 def _text_or_none(value: object) -> str | None:

@@ -76,7 +76,7 @@ class SessionWriter:
         self._unsynced = bytearray()
         self._dropped = False
         self._unwritten = bytearray(header_line(self._started, source, settings, occasion))
-        self._totals = Totals()
+        self._header_bytes, self._totals = len(self._unwritten), Totals()
         self._closing = asyncio.Event()
 
     async def __aenter__(self) -> Self:
@@ -208,6 +208,11 @@ class SessionWriter:
                 await self._file.close()
             except OSError as error:
                 self._report(error)
+        if self.path is not None and self._unwritten:
+            with suppress(OSError):
+                if await aiofiles.os.path.getsize(self.path) <= self._header_bytes:  # A full disk took nothing more.
+                    await aiofiles.os.unlink(self.path)
+                    self.path = None
 
     def _report(self, error: OSError) -> None:
         cause = "Not a folder" if isinstance(error, FileExistsError) else error.strerror

@@ -9,12 +9,12 @@ from pathlib import Path
 import av
 from av.container import InputContainer
 
+from engine.encodings import text_encoding
 from engine.errors import SourceError
 from engine.model.frame import Frame, Notify, Outage, SourceInfo
 from engine.sources.feed import OUTAGE_EVERY_S
 from engine.sources.files import first_bytes
 from engine.sources.part import WHOLE, Part
-from engine.sources.tables.table import text_encoding
 from engine.sources.video.ffmpeg import UNREADABLE, Clock, Decoder, Timing, cause_of, has_timestamps, open_container
 from engine.sources.video.images import IMAGE_CODECS
 from engine.sources.video.pixels import frames_of

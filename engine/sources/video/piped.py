@@ -6,12 +6,12 @@ from contextlib import closing
 
 import av
 
+from engine.encodings import text_encoding
 from engine.errors import SourceError
 from engine.model.frame import Frame, Notify, Outage, Source, SourceInfo
 from engine.sources.feed import Feed
 from engine.sources.part import Part
 from engine.sources.pipe import Pipe
-from engine.sources.tables.table import text_encoding
 from engine.sources.video.ffmpeg import has_timestamps, open_container
 from engine.sources.video.file import Video, open_video
 
@@ -20,6 +20,8 @@ PATIENCE_S = 2.0
 BACKLOG_S = 0.25
 # A file is played in real time, but for this lead and this haste: a camera's backlog and its clock must never pile up.
 LEAD_S, _HASTE = 3.0, 1.01
+# No camera's frames are further ahead of their arrival than by this factor and this time.
+_FILE_HASTE, _LONGEST_BACKLOG_S = 1.25, 5.0
 # As of a camera, frames that could not be measured in time are dropped.
 _STALE_S = 1.0
 # FFmpeg states 25 frames a second for a bare stream that states none.
@@ -33,7 +35,12 @@ def holds_text(pipe: Pipe) -> bool:
 
 
 class PipedVideo:
-    """A Source that takes over the pipe. If it `is_live`, silence is an outage and frames come in real time."""
+    """A Source that takes over the pipe. If it `is_live`, silence is an outage and frames come in real time.
+
+    It passes for a camera's stream until it has `proved` to be a video, by coming faster than in real time.
+    """
+
+    proved: SourceInfo | None = None
 
     def __init__(self, pipe: Pipe, notify: Notify, fps: float | None, part: Part, is_live: bool) -> None:
         self._pipe, self._notify, self._fps, self._part, self._is_live = pipe, notify, fps, part, is_live
@@ -68,7 +75,11 @@ class PipedVideo:
             for frame in video:
                 if self._is_live and clock is None:
                     began_s = began_s if frame.t else time.monotonic()
-                    pipe.closed.wait(began_s + frame.t / _HASTE - LEAD_S - time.monotonic())
+                    early_s = began_s + frame.t / _HASTE - LEAD_S - time.monotonic()
+                    came_s = pipe.arrival_s(pipe.given_bytes - 1) - pipe.began_s
+                    if frame.t > _FILE_HASTE * came_s + _LONGEST_BACKLOG_S or (pipe.is_full and early_s > 0):
+                        self.proved = SourceInfo(pipe.name, "video")
+                    pipe.closed.wait(early_s)
                 is_stale = self._is_live and clock is not None and time.monotonic() - clock.latest_s > _STALE_S
                 if isinstance(frame, Frame) and not is_stale:
                     yield frame

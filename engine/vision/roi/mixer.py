@@ -57,7 +57,7 @@ def _solved(matrices: FloatArray, columns: FloatArray) -> FloatArray:
     a, b, c, d = matrices[_COFACTORS]
     adjugate = a * b - c * d
     solved: FloatArray = (columns.T @ adjugate.reshape(3, -1)).reshape(columns.shape[1], 3, -1)
-    return solved / (adjugate[:3] * matrices[:3]).sum(axis=0)
+    return np.asarray(solved / (adjugate[:3] * matrices[:3]).sum(axis=0))
 
 
 def _share(step_s: float, memory_s: float) -> float:

@@ -16,6 +16,16 @@ _FLOW_LEVEL = 130.0
 _FULL_WEIGHT_SHARE = 0.05
 
 
+def _scaled(image: FloatArray) -> FloatArray:
+    return np.asarray(cv2.resize(image, _SIZE))
+
+
+def _taken_at(image: FloatArray, places: FloatArray) -> FloatArray:
+    return np.asarray(
+        cv2.remap(image, places, np.empty(0, np.float32), cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
+    )
+
+
 def _means(image: FloatArray) -> FloatArray:
     return np.asarray(cv2.resize(image, GRID, interpolation=cv2.INTER_AREA))
 
@@ -27,8 +37,8 @@ class SkinPatches:
     """
 
     def __init__(self, picture: FloatArray, weights: FloatArray) -> None:
-        self._latest = cv2.resize(picture, _SIZE)
-        weights = cv2.resize(np.nan_to_num(weights).reshape(picture.shape[:2]), _SIZE)
+        self._latest = _scaled(picture)
+        weights = _scaled(np.nan_to_num(weights).reshape(picture.shape[:2]))
         weights = np.clip(weights / (np.quantile(weights, 1 - _FULL_WEIGHT_SHARE) + 1e-12), 0, 1, dtype=np.float32)
         cover = _means(weights)
         self.cover = cover.ravel()
@@ -46,13 +56,12 @@ class SkinPatches:
         A face that talks or turns is not rigid, so dense optical flow (Kroeger, Timofte, Dai and Van Gool 2016) then
         matches skin with skin. On a still face that would only add noise.
         """
-        before, after = self._latest, cv2.resize(picture, _SIZE)
+        before, after = self._latest, _scaled(picture)
         self._latest = after
         if is_moving:
             half = self._flow.calc(self._grey(before), self._grey(after), np.zeros_like(_PIXELS)) / 2
             # Both go half the way, so that interpolation blurs them alike.
-            before = cv2.remap(before, _PIXELS - half, None, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
-            after = cv2.remap(after, _PIXELS + half, None, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
+            before, after = _taken_at(before, _PIXELS - half), _taken_at(after, _PIXELS + half)
             self._gains = self._gains_at((before + after) / 2)
         return _means((after - before) * self._gains).reshape(-1, 3).T
 

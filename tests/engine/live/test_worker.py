@@ -9,8 +9,9 @@ import pytest
 
 from engine.errors import SourceError
 from engine.live.events import Comparison, DetailEvent, Ended, Failed, Notice, Picture, ReadingEvent, WavesEvent
+from engine.live.plan import Plan
 from engine.live.views import Wanted
-from engine.live.worker import Plan, Worker
+from engine.live.worker import Worker
 from engine.model.frame import SourceInfo
 from engine.model.sample import Flag
 from engine.session.replay.replay import replay

@@ -54,11 +54,6 @@ def test_only_the_person_who_was_longest_in_view_counts():
     assert (summary.hr_bpm, summary.rr_bpm, summary.hr_share, summary.people) == (66, 12, 0.5, 2)
 
 
-def test_readings_that_may_be_two_peoples_are_not_averaged():
-    rows = seconds([66] * 20 + [None] * 5 + [100] * 15)
-    assert summary_of(rows, knows_people=False).reason == "conflicting_rates"
-
-
 def test_no_reading_speaks_for_a_pause_in_breathing():
     rows = seconds([70] * 60, [None] * 30 + [15] * 30)
     summary = summary_of([one._replace(rr_status="no_breathing") if one.t <= 24 else one for one in rows])

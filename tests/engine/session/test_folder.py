@@ -4,11 +4,12 @@ from pathlib import Path
 
 import click
 import pytest
+from click.testing import CliRunner
 
 from engine.session.store.catalog import all_sessions, find_session
-from engine.session.store.folder import session_folder, session_folders
+from engine.session.store.folder import missing_folders, session_folder, session_folders
 from tests.diary import moment, write_check
-from tui.cli import completion
+from tui.cli import cli, completion
 from tui.cli.recordings import recordings_meant
 
 LOCAL = Path("sessions")
@@ -65,6 +66,7 @@ def test_a_folder_that_is_away_for_a_while_is_not_forgotten(own, tmp_path, monke
     monkeypatch.chdir(tmp_path)
     log.parent.rename(tmp_path / "away")
     assert seen() == []
+    assert f"{log.parent}: is missing" in CliRunner().invoke(cli, ["history"]).stderr
     (tmp_path / "away").rename(log.parent)
     assert seen() == [log]
 
@@ -95,3 +97,15 @@ def test_the_list_of_folders_may_be_edited(own, tmp_path, form):
     own.parent.mkdir()
     (own.parent / "folders.txt").write_bytes(form.format(log.parent).encode())
     assert seen() == [log]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "utf-16-le"])
+@pytest.mark.parametrize("line", ["~/élse where", '"{}"', "'~/élse where'", "“{}”", "$HOME/élse where/"])
+def test_a_folder_may_be_named_as_in_a_shell_and_another_is_still_added(own, tmp_path, monkeypatch, line, encoding):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    logs = [write_check(folder, moment(day, "07:00")) for day, folder in enumerate((tmp_path / "élse where", LOCAL))]
+    own.parent.mkdir()
+    (own.parent / "folders.txt").write_text(line.format(logs[0].parent), encoding)
+    both = seen()
+    monkeypatch.chdir(tmp_path)
+    assert (len(both), seen(), list(missing_folders(None))) == (2, both, [])

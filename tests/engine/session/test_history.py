@@ -1,4 +1,6 @@
-from datetime import datetime
+import math
+import random
+from dataclasses import replace
 
 import pytest
 
@@ -7,14 +9,14 @@ from engine.model.frame import SourceInfo
 from engine.session.history.checks import checks_in, main_group
 from engine.session.history.course import course_of_checks, course_of_sessions, likeness
 from engine.session.history.owner import Owner, owned_by, owner_named
-from engine.session.history.usual import BREATHING_RATE, HEART_RATE, RMSSD, Usual, time_of_day
-from engine.session.store.catalog import list_sessions
+from engine.session.history.usual import BREATHING_RATE, HEART_RATE, RMSSD, Usual, usual_of
+from engine.session.store.catalog import all_sessions
 from tests.diary import FIRST_DAY, answer, moment, write_check, write_practice, write_session
 from tests.logs import noise
 
 
 def saved(folder, owner=None):
-    return owned_by(owner or Owner(), list_sessions(folder, pytest.fail))
+    return owned_by(owner or Owner(), all_sessions([folder], pytest.fail))
 
 
 def hearts(folder):
@@ -33,27 +35,67 @@ def test_identical_mornings_stay_level_whatever_the_afternoons_hold(tmp_path):
         write_check(tmp_path, moment(day, "10:00"), 85, 18, repeated=True)
     checks = checks_in(saved(tmp_path))
     for measure, rate in ((HEART_RATE, 68), (BREATHING_RATE, 14)):
-        course = course_of_checks(checks, main_group(checks), measure)
+        course = course_of_checks(checks[0].baselines, main_group(checks), measure, (0, checks[-1].entry.day))
         assert [*course.means.values(), *course.week_means.values()] == [rate] * 42
-        assert {(usual.low, usual.high) for usual in course.usual.values()} == {(rate, rate)}
-    entries = list_sessions(tmp_path, pytest.fail)
+        assert {usual.whole for usual in course.usual.values()} == {(rate, rate)}
+    entries = all_sessions([tmp_path], pytest.fail)
     alike = [entry for entry in entries if likeness(entry) == likeness(entries[0])]
     assert list(course_of_sessions(alike, HEART_RATE).means.values()) == [68] * 21
 
 
-def test_morning_is_compared_with_morning_from_five_on(tmp_path):
-    for day in range(6):
+def test_morning_is_compared_with_morning_from_seven_on_and_fewer_give_no_range(tmp_path):
+    for day in range(8):
         write_check(tmp_path, moment(day, "07:00"), 60)
         write_check(tmp_path, moment(day, "20:00"), 80)
-    usual = [figure.usual for figure in hearts(tmp_path)]
-    assert (usual[0], usual[8]) == (None, Usual(70, 60, 80, 8, None))
-    assert usual[10:] == [Usual(60, 60, 60, 5, "morning"), Usual(80, 80, 80, 5, "evening")]
+    figures = hearts(tmp_path)
+    assert (figures[0].usual, figures[12].usual) == (None, Usual(70, None, None, 12, None))
+    assert [one.usual for one in figures[14:]] == [
+        Usual(60, 59.5, 60.5, 7, "morning"),
+        Usual(80, 79.5, 80.5, 7, "evening"),
+    ]
+    assert {one.unusual for one in figures} == {None}
 
 
-def test_usual_is_of_the_20_before_without_their_lowest_and_highest_tenth(tmp_path):
-    for day in range(31):
+def test_usual_is_of_the_60_days_before(tmp_path):
+    for day in range(81):
         write_check(tmp_path, moment(day, "07:00"), 50 + day)
-    assert hearts(tmp_path)[-1].usual == Usual(69.5, 62, 77, 20, "morning")
+    usual = hearts(tmp_path)[-1].usual
+    assert (usual.median, usual.checks) == (99.5, 60)
+
+
+@pytest.mark.parametrize("days", [7, 14, 60])
+@pytest.mark.parametrize(
+    ("measure", "mean", "spread"), [(HEART_RATE, 60, 2.5), (BREATHING_RATE, 14, 1), (RMSSD, 4, 0.2)]
+)
+def test_about_one_steady_day_in_twenty_is_marked(measure, mean, spread, days):
+    noise, marks = random.Random(days).gauss, []
+    for _ in range(2000):
+        values = [noise(mean, spread) for _ in range(days + 1)]
+        today, *before = map(math.exp, values) if measure is RMSSD else values
+        marks.append(usual_of(before, measure, "morning").unusual(today))
+    assert 0.03 < 1 - marks.count(None) / len(marks) < 0.075
+
+
+def test_a_bad_week_stands_out_to_its_last_day_and_moves_the_range_little(tmp_path):
+    noise = random.Random(0).gauss
+    for day in range(29):
+        is_bad = 21 <= day < 28
+        figures = noise(52 + 12 * is_bad, 1.5), 14, noise(75 - 30 * is_bad, 4)
+        write_check(tmp_path, moment(day, "07:00"), *(round(value, 1) for value in figures))
+    checks = checks_in(saved(tmp_path))
+    for measure, way in ((HEART_RATE, "high"), (RMSSD, "low")):
+        figures = [check.figures[measure] for check in checks[21:]]
+        assert [(one.unusual, one.days) for one in figures] == [*((way, days) for days in range(1, 8)), (None, 0)]
+        assert figures[-1].usual.whole == pytest.approx(figures[0].usual.whole, abs=1)
+
+
+def test_rmssd_is_compared_only_at_the_same_site_and_a_like_length(tmp_path):
+    kinds = [("fingertip", 60, 70), ("face", 60, 40), ("fingertip", 300, 90), ("fingertip", 75, 72)]
+    for day, (site, seconds, rmssd_ms) in enumerate(kinds):
+        summary = replace(answer(60, 14, rmssd_ms, 2 * seconds), site=site, beats=seconds)
+        write_session(tmp_path, moment(day, "07:00"), [summary], purpose="check")
+    usual = [check.figures[RMSSD].usual for check in checks_in(saved(tmp_path))]
+    assert usual == [None, None, None, Usual(70, None, None, 1, None)]
 
 
 def test_the_7_day_mean_counts_each_day_once_and_forgets_the_eighth(tmp_path):
@@ -63,9 +105,10 @@ def test_the_7_day_mean_counts_each_day_once_and_forgets_the_eighth(tmp_path):
 
 
 def test_a_timers_checks_count_once_an_hour(tmp_path):
-    for time in ("09:00", "09:10", "09:50", "10:00", "10:10"):
-        write_check(tmp_path, moment(0, time), repeated=True)
-    assert hearts(tmp_path)[-1].usual.checks == 2
+    for day in range(4):
+        for time in ("09:00", "09:10", "09:50", "10:00", "10:10"):
+            write_check(tmp_path, moment(day, time), repeated=True)
+    assert hearts(tmp_path)[-1].usual == Usual(60, 59.5, 60.5, 7, "morning")
 
 
 def test_each_measure_rests_on_the_checks_that_have_it(tmp_path):
@@ -80,8 +123,9 @@ def test_each_measure_rests_on_the_checks_that_have_it(tmp_path):
     ("time", "name"),
     [("03:59", "evening"), ("04:00", "morning"), ("11:59", "morning"), ("12:00", "afternoon"), ("18:00", "evening")],
 )
-def test_the_time_of_day_is_that_of_the_place(time, name):
-    assert time_of_day(datetime.fromisoformat(f"2026-03-01T{time}:00+09:00")) == name
+def test_the_time_of_day_is_that_of_the_place(tmp_path, time, name):
+    write_check(tmp_path, f"2026-03-01T{time}:00+09:00")
+    assert checks_in(saved(tmp_path))[0].group.time_of_day == name
 
 
 def test_cameras_and_streams_are_one_persons_and_a_file_is_itself_from_any_folder(tmp_path, monkeypatch):
@@ -95,7 +139,7 @@ def test_cameras_and_streams_are_one_persons_and_a_file_is_itself_from_any_folde
     monkeypatch.chdir("a")
 
     def days(source, person=""):
-        owner = owner_named(person, source, list_sessions(tmp_path, pytest.fail))
+        owner = owner_named(person, source, all_sessions([tmp_path], pytest.fail))
         return [entry.started.day - 1 for entry in saved(tmp_path, owner)]
 
     assert [days(source) for source in (None, "2", "brio", "/dev/video4", "rtsp://other/b")] == [[0, 1]] * 5

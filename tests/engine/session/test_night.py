@@ -1,7 +1,10 @@
 import csv
 import itertools
+import json
+import time
 from datetime import datetime, timedelta
 from functools import partial
+from types import SimpleNamespace
 
 import pytest
 from click.testing import CliRunner
@@ -13,10 +16,13 @@ from engine.session.log.writer import log_in_background
 from engine.session.subjects import Subjects
 from engine.session.timeline import timeline
 from engine.settings import Settings
+from engine.simulator.scene import Person, Scene
 from engine.summary.night import is_breathing_only, stretches, tally
+from engine.summary.statistics import BREATHING, seconds_by_cause
 from tests.diary import moment, night, write_session
 from tests.logs import CAMERA, opened, reading
-from tests.playback import FPS, Tape, insert
+from tests.playback import FPS, HR_BPM, Tape, insert
+from tests.scenes import readings_of
 from tui.cli import cli
 
 BEDTIME = datetime.fromisoformat(moment(0, "23:50"))
@@ -55,9 +61,9 @@ def test_turns_and_stretches_are_told_apart_and_a_blink_or_the_warm_up_is_neithe
     assert [(one.start_s, one.words) for one in stretches(readings)] == [
         (100, "turned or moved"),
         (700, "not seen for 0:40: no motion"),
-        (900, "not seen for 1:40 after a turn: no chest in view"),
+        (900, "got up, or out of view, for 1:40"),
     ]
-    assert tally(stretches(readings)) == "2 turns, 2 long gaps"
+    assert tally(stretches(readings)) == "1 turn, up once, 1 long gap"
     assert (is_breathing_only(readings), is_breathing_only([*readings, reading(1201)])) == (True, False)
 
 
@@ -123,3 +129,52 @@ def test_somebody_who_comes_later_has_the_sessions_time_of_day(tmp_path):
     subjects.monitor_of(1)
     subjects.close()
     assert opened(subjects.logs[1].path).wall_clock.stamp(300) == "23:55:00"
+
+
+def test_an_older_logs_empty_bed_and_turns_are_not_totalled_as_no_breathing(sessions_folder):
+    gaps = GAPS | {range(902, 1000): "no_breathing"}
+    readings = opened(write_session(sessions_folder, moment(0, "23:50"), night(1200, gaps, {}))).readings
+    assert dict(seconds_by_cause(readings, BREATHING))["no breathing"] == 40
+    assert stretches(readings)[-1].words == "got up, or out of view, for 1:40"
+
+
+def test_neither_a_turn_nor_leaving_the_bed_reads_like_stopped_breathing():
+    sleeper = Person(blanket=True, rr_bpm=14, breath_px=0.5, turns_s=(35,), away=((90, 170),))
+    scene = Scene(sleeper, duration_s=165, width=160, height=120, fps=5, night_vision=True)
+    readings = readings_of(scene, Settings(chest_search=True), allow="grey")
+    assert "no_breathing" not in {one.rr_status for one in readings[30:]}
+    assert tally(stretches(readings)) == "1 turn, up once, 0 long gaps"
+
+
+def test_the_history_has_a_row_for_each_night_and_for_no_other_session(log, sessions_folder):
+    write_session(sessions_folder, moment(1, "12:00"), [reading(t) for t in range(1, 100)])
+    (row,) = json.loads(CliRunner().invoke(cli, ["history", "--nights", "--format", "json"]).stdout)
+    assert [row[name] for name in ("seconds", "in_bed_s", "turns", "times_up", "long_gaps")] == [1200, 1100, 1, 1, 1]
+    assert [row[f"rr_{name}_bpm"] for name in ("low", "median", "high")] == pytest.approx([13.1, 13.6, 14], abs=0.11)
+    assert "18:20" in CliRunner().invoke(cli, ["history", "--nights"]).stdout
+
+
+@pytest.mark.parametrize("logging", ["--log", "--no-log"])
+def test_a_stream_ends_after_its_duration_and_sums_up(monkeypatch, logging):
+    insert(monkeypatch, Tape(CAMERA))
+    monkeypatch.setattr("tui.cli.running.Worker", partial(Worker, clock=itertools.count().__next__))
+    result = CliRunner().invoke(cli, ["stream", "clip.mp4", "--duration", "0.25m", logging], catch_exceptions=False)
+    assert [json.loads(line)["t"] for line in result.stdout.splitlines()] == list(range(1, 16))
+    assert f"Heart rate: {HR_BPM} bpm on average" in result.stderr
+
+
+def test_a_stream_ends_by_the_time_of_day_even_after_a_suspend(monkeypatch):
+    now = [time.time()]
+    until = f"{datetime.now() + timedelta(hours=2):%H:%M}"
+    tape = insert(monkeypatch, Tape(CAMERA, at_frame=lambda index: now.append(now[0] + 3 * 3600 * (index >= 100))))
+    monkeypatch.setattr("engine.live.worker.time", SimpleNamespace(time=lambda: now[-1]))
+    assert CliRunner().invoke(cli, ["stream", "clip.mp4", "--until", until], catch_exceptions=False).exit_code == 0
+    assert tape.given == 101
+
+
+@pytest.mark.parametrize(
+    "option", [("--until", "25:00"), ("--until", "soon"), ("--duration", "0"), ("--duration", "8 d")]
+)
+def test_an_end_that_is_none_is_named(option):
+    result = CliRunner().invoke(cli, ["stream", "demo", *option])
+    assert (result.exit_code, option[0] in result.stderr) == (2, True)

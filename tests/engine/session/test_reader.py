@@ -13,7 +13,7 @@ from engine.model.sample import COLUMNS, Sample
 from engine.session.log.lines import MAX_LINE_BYTES
 from engine.session.log.reader import Session
 from engine.session.log.records import Note, SettingsChange
-from engine.session.store.catalog import list_sessions
+from engine.session.store.catalog import all_sessions
 from engine.settings import Settings
 from tests.logs import bits, noise, opened, reading, samples_in, write_log
 
@@ -75,7 +75,7 @@ def test_log_cut_at_any_byte_keeps_all_but_the_last_second(log):
         assert session.readings == [reading(t + 1) for t in range(len(session.readings))]
         assert len(session.readings) >= max(begun_s, default=0) - 1
         assert len(warnings) == (b"\n" not in whole[cut - 1 : cut + 1])
-        assert list_sessions(log.parent, pytest.fail)[0].duration_s == len(session.readings)
+        assert all_sessions([log.parent], pytest.fail)[0].duration_s == len(session.readings)
 
 
 @pytest.mark.parametrize(
@@ -184,7 +184,7 @@ def test_what_is_no_log_gets_one_line_with_its_name_and_the_cause(tmp_path, make
 
 def assert_sound(path, header_intact):
     """It opens, or is refused for its header; and what it gives is in order."""
-    listed = list_sessions(path.parent, lambda _: None)
+    listed = all_sessions([path.parent], lambda _: None)
     try:
         session, samples, _ = read_whole(path)
     except SessionError:

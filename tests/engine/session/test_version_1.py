@@ -9,7 +9,7 @@ from engine.model.overlay import Box
 from engine.model.sample import COLUMNS
 from engine.session.log.records import Note, SettingsChange, SourceChange
 from engine.session.replay.replay import replay
-from engine.session.store.catalog import list_sessions
+from engine.session.store.catalog import all_sessions
 from engine.settings import Adjustments
 from tests.logs import FIXTURE, opened, samples_in
 
@@ -57,10 +57,10 @@ def test_notes_settings_and_source_are_those_stored():
 
 
 def test_it_is_listed_with_the_simulated_rates():
-    (entry,) = list_sessions(FIXTURE.parent, pytest.fail)
+    (entry,) = all_sessions([FIXTURE.parent], pytest.fail)
     assert entry.duration_s == 64
-    assert entry.summary.hr_bpm == pytest.approx(72, abs=1)
-    assert entry.summary.rr_bpm == pytest.approx(15, abs=1)
+    assert entry.hr_bpm == pytest.approx(72, abs=1)
+    assert entry.rr_bpm == pytest.approx(15, abs=1)
 
 
 def test_replay_gives_what_was_shown():

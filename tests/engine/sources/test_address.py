@@ -4,7 +4,7 @@ import pytest
 
 from engine.model.address import public_name
 from engine.model.frame import SourceInfo
-from engine.session.store.catalog import list_sessions
+from engine.session.store.catalog import all_sessions
 from engine.sources.address import local_path
 from engine.text import source_in_short
 from tests.logs import write_log
@@ -47,7 +47,7 @@ def test_two_paths_of_one_server_have_two_names():
 )
 def test_a_log_of_an_earlier_release_has_the_name_that_its_source_has_today(tmp_path, url, logged_then):
     write_log(tmp_path / "old.jsonl", [], source=SourceInfo(logged_then, "video"))
-    assert [entry.source_name for entry in list_sessions(tmp_path, pytest.fail)] == [public_name(url)]
+    assert [entry.source_name for entry in all_sessions([tmp_path], pytest.fail)] == [public_name(url)]
 
 
 @pytest.mark.parametrize(

@@ -17,7 +17,7 @@ from engine.errors import SettingsError
 from engine.model.frame import Frame
 from engine.model.reading import Reading
 from engine.model.sample import Sample
-from engine.session.store.catalog import list_sessions
+from engine.session.store.catalog import all_sessions
 from engine.settings import Settings
 from engine.simulator.scene import Person, Scene
 from engine.simulator.source import SimulatedSource
@@ -99,7 +99,7 @@ def test_every_face_gets_its_readings_and_its_log(video, sessions_folder, comman
     rows = [json.loads(line) for line in run(*command, video, "--face", "all").stdout.splitlines()]
     assert [row["face"] for row in rows] == [1, 2, 3, 4] * 8
     assert [row["hr_bpm"] for row in rows[-4:]] == pytest.approx([60, 75, 90, 110], abs=3)
-    logged = {entry.label: entry.summary.hr_bpm for entry in list_sessions(sessions_folder, pytest.fail)}
+    logged = {entry.label: entry.hr_bpm for entry in all_sessions([sessions_folder], pytest.fail)}
     assert logged == pytest.approx({"face 1": 60, "face 2": 75, "face 3": 90, "face 4": 110}, abs=3)
 
 

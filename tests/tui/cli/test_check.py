@@ -8,6 +8,7 @@ import pytest
 from click.testing import CliRunner
 
 from engine.live.worker import Worker
+from engine.model.summary import Summary
 from engine.session.log.reader import Session
 from engine.simulator.scene import Person, Scene
 from engine.simulator.source import SimulatedSource
@@ -40,7 +41,7 @@ def test_the_answer_is_compared_with_earlier_checks_alone(check):
     assert f"Heart rate: {HR_BPM} bpm, your first check" in check().stdout
     assert CliRunner().invoke(cli, ["stream", "clip.mp4"]).exit_code == 0
     assert f"Heart rate: {HR_BPM} bpm, the same as your last check" in check().stdout
-    assert f"the same as your usual {HR_BPM} ({HR_BPM} to {HR_BPM} in 2 checks)" in check().stdout
+    assert f"the same as your usual {HR_BPM} (in 2 checks)" in check().stdout
 
 
 @pytest.mark.parametrize("duration", ["7", "45"])
@@ -52,7 +53,7 @@ def test_every_place_shows_what_was_printed(check, sessions_folder, tmp_path, du
     (log,), (listed,) = sessions_folder.iterdir(), json.loads(run("sessions", "--json"))
     figures = [printed[name] for name in ("hr_bpm", "hr_share", "rr_bpm", "rr_share")]
     assert [listed[name] for name in ("hr_mean_bpm", "hr_share", "rr_mean_bpm", "rr_share")] == figures
-    measured = {name: value for name, value in printed.items() if not name.startswith(("usual_", "started"))}
+    measured = {name: value for name, value in printed.items() if name in Summary.__annotations__}
     assert printed["started"] == listed["started"]
     for again in ((), ("--preset", "auto")):
         assert measured.items() <= json.loads(run("analyze", log, "--summary", "--format", "jsonl", *again)).items()

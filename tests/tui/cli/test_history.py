@@ -1,6 +1,7 @@
 import csv
 import json
 import re
+import sys
 from datetime import date, timedelta
 
 import pytest
@@ -11,6 +12,7 @@ from engine.session.history.course import Course
 from engine.session.history.usual import HEART_RATE, Usual
 from tests.diary import PRACTISED, moment, write_check, write_practice, write_year
 from tests.logs import FIXTURE, HOSTILE
+from tests.terminal import Terminal
 from tui.chart import Chart
 from tui.cli import cli
 
@@ -35,7 +37,7 @@ def week(sessions_folder):
 def test_each_check_has_a_row_above_the_practice_and_three_charts(week):
     text = history().stdout
     (row,) = (line for line in text.splitlines() if "2026-03-07" in line)
-    assert row.split()[2:10] == ["07:00", "66", "60-65", "63.0", "14", "14-14", "46", "40-45"]
+    assert row.split()[2:7] == ["07:00", "66", "63.0", "14", "46"]
     assert "[bold red]b[/]" in row and "\x1b" not in text
     assert re.search(r"2026-03-03 21:00 +3:00 +6 +14 of 15 +12 +71 +66", text)
     for heading in ("Heart rate in bpm: 7-day mean 63.0", "Breathing in breaths/min: 7-day mean 14.0", "RMSSD in ms"):
@@ -54,6 +56,7 @@ def test_csv_holds_what_json_does_and_no_formula(week):
 def test_since_and_at_choose_rows_and_leave_their_usual_as_it_was(week):
     assert rows("--since", "2026-03-06") == rows()[-2:]
     assert [row["hr_bpm"] for row in rows("--at", "evening")] == [80]
+    write_check(week, moment(7, "07:00"))
     assert "drawn after" not in history("--since", "2026-03-06").stdout
 
 
@@ -102,6 +105,37 @@ def test_the_chart_puts_a_day_and_the_band_on_the_rows_of_their_values():
     chart = Chart(Course(HEART_RATE, means, {day: 60, day + 6: 65}, usual), (day, day + 6), (70, 11), False)
     by_value = dict(zip(range(70, 59, -1), chart.rows, strict=True))
     assert (chart.labels[0], chart.labels[-1]) == ("70", "60")
-    assert (by_value[60][5].part, by_value[70][65].part, by_value[65][65].part) == ("day", "day", "mean")
+    assert (by_value[60][5].part, by_value[70][65].part, by_value[65][65].part) == ("day", "unusual day", "mean")
     assert [value for value, row in by_value.items() if row[65].is_usual] == [63, 62, 61]
     assert not any(row[30].is_usual for row in chart.rows)
+
+
+@pytest.fixture
+def bad_spell(sessions_folder):
+    for day, rate in enumerate([60, 62, 58, 61, 59] * 4 + [75, 76, 77]):
+        write_check(sessions_folder, moment(day, "07:00"), rate, note="slept badly, and had a sore throat all night")
+
+
+def test_a_bad_spell_is_marked_in_the_table_the_chart_and_the_fields(bad_spell):
+    table, chart = history().stdout.split("Heart rate in bpm")
+    assert re.findall(r"([0-9]+▲[0-9]*) +57-63", table) == ["75▲", "76▲2", "77▲3"]
+    assert (chart.count("▲"), "RMSSD" in table + chart) == (3, False)
+    assert [(row["hr_unusual"], row["hr_unusual_days"], row["rr_unusual"]) for row in rows()[-4:]] == [
+        (None, 0, None),
+        *(("high", days, None) for days in (1, 2, 3)),
+    ]
+    assert history("--ascii").stdout.isascii()
+
+
+def test_no_row_wraps_on_a_terminal_and_no_note_is_cut(bad_spell):
+    with Terminal([sys.executable, "-m", "tui", "history"], 80) as terminal:
+        terminal.finish()
+    text = re.sub(r"\x1b\[[0-9;]*m", "", terminal.output.decode())
+    assert (max(map(len, text.splitlines())) < 80, text.count("sore throat all night")) == (True, 23)
+
+
+def test_a_log_from_the_future_is_left_out_with_a_word(week):
+    before = history().stdout
+    write_check(week, f"{date.today().year + 10}-03-01T07:00:00+01:00")
+    result = history()
+    assert (result.stdout, "in the future" in result.stderr) == (before, True)

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 from click.testing import CliRunner
 
-from engine.session.store.catalog import list_sessions
+from engine.session.store.catalog import all_sessions
 from engine.session.store.labels import write_label
 from engine.vision.opencv import cv2
 from tests.logs import opened, reading, write_log
@@ -94,7 +94,7 @@ def test_standard_input_is_measured_to_its_end(tmp_path, sessions_folder, comman
     video = write_clip(tmp_path / "a.ts", np.arange(50) * 100, rate=10).read_bytes()
     done = subprocess.run([*PULSETTY, *command, "-"], input=video, capture_output=True, check=True)
     assert [json.loads(line)["t"] for line in done.stdout.splitlines()][:4] == [1, 2, 3, 4]
-    (entry,) = list_sessions(sessions_folder, pytest.fail)
+    (entry,) = all_sessions([sessions_folder], pytest.fail)
     assert (entry.source_name, entry.state) == ("standard input", "finished")
 
 

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import pytest
 from textual.pilot import Pilot
 
-from engine.live.worker import Plan, Worker
+from engine.live.plan import Plan
+from engine.live.worker import Worker
 from tests.playback import Clock, Tape, insert, until
 from tui.live.app import LiveApp
 

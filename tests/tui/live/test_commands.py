@@ -12,7 +12,8 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 import pytest
 from click.testing import CliRunner
 
-from engine.live.worker import Plan, Worker
+from engine.live.plan import Plan
+from engine.live.worker import Worker
 from engine.model.address import public_name
 from engine.simulator.scene import Person, Scene
 from engine.simulator.video_file import write_video

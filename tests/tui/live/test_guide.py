@@ -1,7 +1,7 @@
 import pytest
 
 from engine.session.log.reader import Session
-from engine.session.store.catalog import list_sessions
+from engine.session.store.catalog import all_sessions
 from engine.session.timeline import timeline
 from tests.playback import HR_BPM, until
 
@@ -31,7 +31,7 @@ async def test_the_pacer_runs_takes_keys_sums_up_and_is_logged(live, sessions_fo
     )
     (practice,) = session.practices
     assert (practice.per_min, practice.ratio, round(practice.before_bpm)) == (6.5, 2, HR_BPM)
-    assert list_sessions(sessions_folder, pytest.fail)[0].practices == (practice,)
+    assert all_sessions([sessions_folder], pytest.fail)[0].practices == (practice,)
 
 
 async def test_the_bell_marks_each_turn_and_a_key_starts_again(live, sessions_folder, monkeypatch):

@@ -29,7 +29,7 @@ def folder(sessions_folder):
 
 
 def rates(pilot):
-    return [entry.summary.hr_bpm for entry in pilot.app.screen.entries]
+    return [entry.hr_bpm for entry in pilot.app.screen.entries]
 
 
 def toasts(pilot):
@@ -82,7 +82,7 @@ async def test_the_history_shows_one_persons_checks_and_practice(folder):
     async with reviewing(folder) as pilot:
         await press(pilot, "h")
         assert rates(pilot) == list(range(66, 59, -1))
-        assert "7 Mar 66.0 · usual 60–65 · 7-day mean 63.0" in line_with(pilot, "Heart rate")
+        assert "7 Mar 66.0 · morning checks · 7-day mean 63.0" in line_with(pilot, "Heart rate")
         await press(pilot, "down", "enter")
         assert "coffee" in shown(pilot)
         await press(pilot, "escape")
@@ -96,6 +96,16 @@ async def test_the_history_shows_one_persons_checks_and_practice(folder):
         assert (rates(pilot), "Anna, camera" in shown(pilot)) == ([88], True)
         await press(pilot, "escape")
         assert isinstance(pilot.app.screen, SessionsScreen)
+
+
+async def test_the_history_opens_on_the_time_of_day_that_has_the_most_and_marks_a_bad_spell(sessions_folder):
+    for day, rate in enumerate([60, 62, 58, 61, 59] * 4 + [75, 76]):
+        write_check(sessions_folder, moment(day, "07:00"), rate)
+    write_check(sessions_folder, moment(21, "20:00"), 80)
+    async with reviewing(sessions_folder) as pilot:
+        await press(pilot, "h")
+        assert "22 Mar 76.0 · usual 57–63" in line_with(pilot, "Heart rate")
+        assert "76▲2" in line_with(pilot, "03-22 07:00")
 
 
 async def test_the_history_waits_for_logs_that_are_still_being_read(folder, monkeypatch):
@@ -133,7 +143,7 @@ async def test_a_night_gives_breathing_the_room_and_g_goes_to_its_gaps(sessions_
     records = night(1200, gaps, {0: moment(0, "23:50"), 600: moment(1, "02:00")})
     write_label(log := write_session(sessions_folder, moment(0, "23:50"), records), "night")
     async with reviewing(sessions_folder, log) as pilot:
-        assert not any(title in shown(pilot) for title in ("Pulse", "Spectrum", "Heart rate"))
+        assert not any(title in shown(pilot) for title in ("Pulse", "Spectrum", "Heart rate", "heart", "RMSSD"))
         assert "turned or moved" in line_with(pilot, "23:51:40")
         await press(pilot, "home", "g", "g")
         assert (pilot.app.screen.cursor.t, "paused 02:01:40" in shown(pilot)) == (700, True)

@@ -5,12 +5,13 @@ import math
 import shutil
 import sys
 from contextlib import closing, suppress
+from dataclasses import replace
 from typing import Any
 
 import click
 
 from engine.model.variability import SHORTEST_S
-from engine.session.log.header import CHECK
+from engine.session.log.header import CHECK, RECOVERY
 from engine.session.store.folder import session_folders
 from tui.cli.checking import RepeatedChecks, check_once
 from tui.cli.options.camera import camera_options
@@ -27,11 +28,13 @@ from tui.cli.running import plan_of
 NO_HEART_RATE = 3
 # A check of variability gives up after twice the time that it wants, and the last of these more.
 _LIMIT_S, _HRV_S, _SPARE_S = 45.0, 60.0, 30.0
+_RECOVERY_S = 120.0
 
 
 @click.command("check", cls=CommandInSections)
 @source_argument
 @click.option("--hrv", is_flag=True, help="Also measure heart rate variability, best with a fingertip on the lens.")
+@click.option("--recovery", is_flag=True, help="Follow the heart rate as it falls after exercise.")
 @note_option
 @person_option
 @strap_option
@@ -44,7 +47,7 @@ _LIMIT_S, _HRV_S, _SPARE_S = 45.0, 60.0, 30.0
     type=float,
     metavar="S",
     callback=between(5, 600),
-    help="Give up after S seconds (45). With --hrv: the seconds of clean beats to measure (60).",
+    help="Give up after S seconds (45). With --hrv: of clean beats (60). With --recovery: to follow (120).",
 )
 @click.option("--format", "form", type=click.Choice(["text", "json"]), default="text", help="Form of output (text).")
 @record_option
@@ -54,7 +57,9 @@ _LIMIT_S, _HRV_S, _SPARE_S = 45.0, 60.0, 30.0
 @theme_option
 @camera_options
 @measuring_options
-def command(form: str, duration_s: float | None, hrv: bool, every_s: float | None, **given: Any) -> None:
+def command(
+    form: str, duration_s: float | None, hrv: bool, recovery: bool, every_s: float | None, **given: Any
+) -> None:
     """Measure until both rates have settled, and print them beside what is usual for you.
 
     SOURCE is as for `live`. The exit status is 3 if there is no heart rate that can be trusted, or with --hrv no
@@ -64,12 +69,16 @@ def command(form: str, duration_s: float | None, hrv: bool, every_s: float | Non
         raise click.UsageError("--note is kept in the log, so it needs --log")
     if every_s and given["record"]:
         raise click.UsageError("--record stores one check, so it does not go with --every")
+    if recovery and (hrv or every_s):
+        raise click.UsageError(f"--recovery does not go with {'--hrv' if hrv else '--every'}")
+    recovery_s = (duration_s or _RECOVERY_S) if recovery else 0
     beats_s = (duration_s or _HRV_S) if hrv else 0
     if hrv and beats_s < SHORTEST_S:
         raise click.UsageError(f"--hrv needs a --duration of at least {SHORTEST_S:.0f}")
-    limit_s = math.floor(2 * beats_s + _SPARE_S if hrv else duration_s or _LIMIT_S)
+    limit_s = 2 * beats_s + _SPARE_S if hrv else recovery_s + _LIMIT_S if recovery else duration_s or _LIMIT_S
     looks = {name: given.pop(name) for name in ("theme", "ascii_only")}
-    plan = plan_of(**given, duration_s=limit_s, purpose=CHECK, repeated=every_s is not None, beats_s=beats_s)
+    plan = plan_of(**given, purpose=RECOVERY if recovery else CHECK, repeated=every_s is not None)
+    plan = replace(plan, duration_s=math.floor(limit_s), beats_s=beats_s, recovery_s=recovery_s)
     folders = session_folders(given["sessions"])
     if every_s is not None:
         # A reader such as `head` may simply have had enough.
@@ -80,5 +89,5 @@ def command(form: str, duration_s: float | None, hrv: bool, every_s: float | Non
     columns = shutil.get_terminal_size().columns if sys.stdout.isatty() else None
     answer = check_once(plan, folders, looks if form == "text" else None)
     print_result(json.dumps(answer.as_dict()) if form == "json" else answer.sentences(columns))
-    if (answer.summary.rmssd_ms if hrv else answer.summary.hr_bpm) is None:
+    if (answer.recovery if recovery else answer.summary.rmssd_ms if hrv else answer.summary.hr_bpm) is None:
         raise click.exceptions.Exit(NO_HEART_RATE)

@@ -1,5 +1,6 @@
 """`pulsetty live`: the app."""
 
+import math
 import sys
 from collections.abc import Callable
 from contextlib import suppress
@@ -18,9 +19,9 @@ from tui.cli.options.look import ascii_option, theme_option
 from tui.cli.options.measuring import measuring_options
 from tui.cli.options.numbers import between
 from tui.cli.options.sections import CommandInSections
-from tui.cli.options.session import record_option, source_argument, strap_option
+from tui.cli.options.session import duration_option, record_option, source_argument, strap_option, until_option
 from tui.cli.printing.results import print_message, print_result
-from tui.cli.running import plan_of, working
+from tui.cli.running import closing_words, plan_of, working
 from tui.cli.terminal import require_terminal
 
 
@@ -56,9 +57,11 @@ def run_app(
     purpose: str = "",
     person: str = "",
     strap: str | None = None,
+    duration_s: float = math.inf,
+    until_s: float = math.inf,
     **looks: Any,
 ) -> None:
-    """Runs the app to its end, then says where the log is."""
+    """Runs the app to its end, then says where the log is and what was measured."""
     require_terminal("`pulsetty stream` for JSON lines", source)
     from tui.live.app import LiveApp
     from tui.live.widgets.pacer import outcome_rows
@@ -74,6 +77,9 @@ def run_app(
         record=record,
         scene=scene,
         strap=strap,
+        duration_s=duration_s,
+        until_s=until_s,
+        summarizes=True,
     )
     with working(plan) as worker:
         app = LiveApp(worker, session_folders(sessions), **looks)
@@ -83,10 +89,10 @@ def run_app(
         print_message(conditions.log_problem or f"Saved as {conditions.log_path}")
     if record is not None and app.failure is None and record.exists():
         print_message(f"The pictures are in {record} ({record.stat().st_size / 1e6:.0f} MB)")
-    if worker.practices:
-        outcomes = ("\n".join(f"{name:13}{text}" for name, text in outcome_rows(one)) for one in worker.practices)
+    parts = [[f"{name:13}{text}" for name, text in outcome_rows(one)] for one in worker.outcome.practices]
+    if text := "\n\n".join(map("\n".join, parts or [closing_words(worker)])):
         with suppress(click.ClickException):  # The terminal may be gone.
-            print_result("\n\n".join(outcomes))
+            print_result(text)
     if app.failure is not None:
         raise app.failure
     sys.exit(app.return_code)
@@ -94,6 +100,8 @@ def run_app(
 
 @click.command("live", cls=CommandInSections)
 @source_argument
+@duration_option
+@until_option
 @person_option
 @strap_option
 @app_options

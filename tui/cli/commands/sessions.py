@@ -7,7 +7,7 @@ import click
 
 from engine.session.store.catalog import all_sessions
 from engine.session.store.entry import Entry
-from engine.session.store.folder import session_folders
+from engine.session.store.folder import missing_folders, session_folders
 from engine.summary.statistics import BREATHING, HEART
 from engine.text import clock, distinct_names, plain
 from tui.cli.options.log import sessions_option
@@ -28,7 +28,7 @@ def _row(entry: Entry, source: str) -> tuple[str, ...]:
         clock(entry.duration_s),
         *entry.cells(HEART),
         *entry.cells(BREATHING),
-        plain(f"{entry.occasion.person}, {source}" if entry.occasion.person else source),
+        plain(f"{entry.person}, {source}" if entry.person else source),
         plain(entry.kind),
         (plain(entry.remark) + state).strip(),
     )
@@ -52,6 +52,8 @@ def command(form: str, as_json: bool, sessions: Path | None) -> None:
     """List saved sessions, oldest first, with each mean rate and the share of the time that it rests on."""
     folders = session_folders(sessions)
     entries = all_sessions(folders, print_message)[::-1]
+    for message in missing_folders(sessions):
+        print_message(message)
     if as_json or form == "json":
         print_result(json.dumps([entry.as_dict() for entry in entries], indent=2))
     elif entries:

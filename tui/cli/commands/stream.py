@@ -13,9 +13,16 @@ from tui.cli.options.camera import camera_options
 from tui.cli.options.log import no_log_option, person_option, sessions_option
 from tui.cli.options.measuring import measuring_options
 from tui.cli.options.sections import CommandInSections
-from tui.cli.options.session import face_option, record_option, source_argument, strap_option
+from tui.cli.options.session import (
+    duration_option,
+    face_option,
+    record_option,
+    source_argument,
+    strap_option,
+    until_option,
+)
 from tui.cli.printing.results import print_message, print_result
-from tui.cli.running import plan_of, working
+from tui.cli.running import closing_words, plan_of, working
 from tui.shutdown import ending_on_signals
 
 
@@ -33,6 +40,8 @@ async def _print_readings(worker: Worker) -> None:
 
 @click.command("stream", cls=CommandInSections)
 @source_argument
+@duration_option
+@until_option
 @face_option
 @person_option
 @strap_option
@@ -49,7 +58,12 @@ def command(**given: Any) -> None:
     """
     if given["strap"] is not None and given["faces"] == "all":
         raise click.UsageError("--strap is on one person, so it does not go with --face all")
-    with working(plan_of(**given)) as worker, ending_on_signals(worker.stop, worker.join):
+    with (
+        working(plan_of(**given, summarizes=given["faces"] is None)) as worker,
+        ending_on_signals(worker.stop, worker.join),
+    ):
         worker.start()
         with suppress(BrokenPipeError):  # A reader such as `head` has simply had enough.
             asyncio.run(_print_readings(worker))
+    for line in closing_words(worker):
+        print_message(line)

@@ -7,6 +7,7 @@ from click.shell_completion import CompletionItem
 
 from engine.settings import Faces
 from tui.cli.completion import words
+from tui.cli.options.times import duration_s, next_time_s
 
 
 def _matroska(ctx: click.Context, param: click.Parameter, path: Path | None) -> Path | None:
@@ -43,6 +44,12 @@ face_option = click.option(
     callback=_faces,
     shell_complete=words(["all"]),
     help="Measure the Nth face from the left, or every face.",
+)
+duration_option = click.option(
+    "--duration", "duration_s", metavar="S|8h", callback=duration_s, help="End after so many seconds, or 30m, or 8h."
+)
+until_option = click.option(
+    "--until", "until_s", metavar="07:00", callback=next_time_s, help="End at this time of day."
 )
 strap_option = click.option(
     "--strap",

@@ -1,19 +1,14 @@
 """A comparison with a strap or a watch: as a chart and sentences, and as fields for programs."""
 
-import os
 import shutil
-import sys
 import textwrap
 from collections.abc import Iterator
 
-import click
 import numpy as np
 
 from engine.evaluation.metrics import TOLERANCE_BPM, columns_of, limits_of_agreement, score
 from engine.evaluation.sensor.comparison import Comparison
-from engine.text import clock
-
-_ROWS, _GUTTER, _WIDEST, _LEAST_RANGE_BPM = 11, 5, 100, 10
+from tui.cli.printing.plots import plot, signs
 
 
 def comparison_fields(comparison: Comparison) -> dict[str, object]:
@@ -27,32 +22,12 @@ def alignment_in_words(comparison: Comparison) -> str:
 
 
 def comparison_lines(comparison: Comparison) -> Iterator[str]:
-    width = min(shutil.get_terminal_size().columns - 1, _WIDEST)
-    yield from _chart(comparison, max(width - _GUTTER, 20))
-    yield ""
+    columns, (ours, theirs) = shutil.get_terminal_size().columns, signs()
+    seconds = list(zip(sorted(comparison.truth), comparison.seconds, strict=True))
+    true, shown = [(t, one.true) for t, one in seconds], [(t, one.shown) for t, one in seconds if one.shown]
+    yield from (f" bpm {ours} pulsetty   {theirs} reference", *plot({theirs: true, ours: shown}, columns), "")
     for sentence in _sentences(comparison):
-        yield textwrap.fill(sentence, max(width, 40))
-
-
-def _chart(comparison: Comparison, width: int) -> Iterator[str]:
-    has_signs = (getattr(sys.stdout, "encoding", None) or "").lower().startswith("utf")
-    theirs, ours = "─●" if has_signs else "-o"
-    if "NO_COLOR" not in os.environ:
-        ours = click.style(ours, fg="red")
-    t, (true, _, shown) = np.array(sorted(comparison.truth)), columns_of(comparison.seconds)
-    low, high = np.nanmin([true, shown]), np.nanmax([true, shown])
-    step = int(np.ceil((max(high - low, _LEAST_RANGE_BPM - 1) + 1) / (_ROWS - 1)))
-    top = round((low + high) / 2) + step * (_ROWS // 2)
-    cells = [[" "] * width for _ in range(_ROWS)]
-    for x, at in enumerate(np.linspace(t[0], t[-1], width)):
-        near = np.abs(t - at) <= max(np.ptp(t) / width / 2, 0.5)
-        for values, sign in ((true, theirs), (shown, ours)):
-            if np.isfinite(values[near]).any():
-                cells[int(np.clip(round((top - np.nanmean(values[near])) / step), 0, _ROWS - 1))][x] = sign
-    yield f" bpm {ours} pulsetty   {theirs} reference"
-    for row, signs in enumerate(cells):
-        yield f"{'' if row % 2 else top - row * step:>{_GUTTER - 1}} {''.join(signs)}".rstrip()
-    yield f"{'':{_GUTTER}}{clock(t[0])}".ljust(_GUTTER + width - len(clock(t[-1]))) + clock(t[-1])
+        yield textwrap.fill(sentence, min(max(columns - 1, 40), 100))
 
 
 def _sentences(comparison: Comparison) -> Iterator[str]:

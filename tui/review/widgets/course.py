@@ -22,7 +22,7 @@ class CoursePane(Pane):
 
     def show(self, course: Course, days: tuple[int, int], marked: int | None = None, subject: str = "") -> None:
         """`days` are the first and the last in view. The `marked` one is named in the caption, beside the `subject`."""
-        self._course, self._days, self._marked, self._subject = course.within(*days), days, marked, subject
+        self._course, self._days, self._marked, self._subject = course, days, marked, subject
         self.redraw()
 
     def draw(self, canvas: Canvas) -> None:
@@ -55,9 +55,9 @@ class CoursePane(Pane):
             when = date.fromordinal(day)
             parts.append([(f"{when.day} {when:%b} ", palette.dim), (f"{course.means[day]:.1f}", palette.text | BOLD)])
             parts.append([("7-day mean ", palette.dim), (f"{course.week_means[day]:.1f}", ink)])
-        if usual := course.usual.get(day):
-            parts.insert(1, [("usual ", palette.dim), (f"{usual.low:.0f}–{usual.high:.0f}", palette.text)])
-        parts.insert(len(parts) if usual else 1, [(self._subject, palette.dim)])
+        if usual := day in course.usual and course.usual[day].whole:
+            parts.insert(1, [("usual ", palette.dim), (f"{usual[0]}–{usual[1]}", palette.text)])
+        parts.insert(len(parts) if usual else 1, [(course.remark or self._subject, palette.dim)])
         caption: list[Span] = []
         for part in parts:
             longer = [*caption, (" · " * bool(caption), palette.dim), *part]

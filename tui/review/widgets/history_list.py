@@ -2,8 +2,10 @@
 
 from collections.abc import Sequence
 
+from engine.model.practice import Practice
 from engine.session.history.checks import Check
-from engine.session.history.practices import SavedPractice
+from engine.session.history.results import Saved
+from tui.chart import UNUSUAL_SIGNS
 from tui.history_table import CHECK_COLUMNS, PRACTICE_COLUMNS, check_cells, padded, practice_cells
 from tui.review.widgets.rows import RowsPane
 from tui.widgets.canvas import BOLD, Canvas
@@ -16,12 +18,12 @@ _PRACTICE_ROLES: tuple[Role, ...] = ("text", "text", "breath", "breath", "heart"
 class HistoryList(RowsPane):
     def __init__(self) -> None:
         super().__init__()
-        self._listed: Sequence[Check | SavedPractice] = ()
-        self._practices: Sequence[SavedPractice] = ()
+        self._listed: Sequence[Check | Saved[Practice]] = ()
+        self._practices: Sequence[Saved[Practice]] = ()
         self._whose = ""
 
     def show(
-        self, rows: Sequence[Check | SavedPractice], selected: int, whose: str, practices: Sequence[SavedPractice]
+        self, rows: Sequence[Check | Saved[Practice]], selected: int, whose: str, practices: Sequence[Saved[Practice]]
     ) -> None:
         """Both are newest first."""
         self._listed, self._count, self._selected = rows, len(rows), selected
@@ -30,7 +32,7 @@ class HistoryList(RowsPane):
 
     def draw(self, canvas: Canvas) -> None:
         palette, row = self.palette, self._listed[self._selected] if self._listed else None
-        is_practice = isinstance(row, SavedPractice)
+        is_practice = isinstance(row, Saved)
         title = f"{'Breathing practice' if is_practice else 'Checks'} ({self._whose})"
         place = [(f"{self._selected + 1} of {self._count}", palette.dim)] if row else []
         inside = self.frame(canvas, title, palette.accent, *place)
@@ -44,7 +46,7 @@ class HistoryList(RowsPane):
             self.foot(canvas).write(0, 0, (f" {row.entry.remark} ", palette.text))
         elif self._practices and not is_practice:
             last = self._practices[0]
-            words = f" last practice, {last.started.day} {last.started:%b}: {last.practice.words} "
+            words = f" last practice, {last.started.day} {last.started:%b}: {last.result.words} "
             self.foot(canvas).write(0, 0, (words, palette.dim))
 
     def draw_row(self, line: Canvas, row: int) -> None:
@@ -52,4 +54,8 @@ class HistoryList(RowsPane):
             cells, roles = padded(check_cells(one), CHECK_COLUMNS), _CHECK_ROLES
         else:
             cells, roles = padded(practice_cells(one), PRACTICE_COLUMNS), _PRACTICE_ROLES
-        line.write(0, 0, *((text, self.palette[role]) for text, role in zip(cells, roles, strict=True)))
+        inks = [self.palette[role] for role in roles]
+        for place, text in enumerate(cells[:-1]):
+            if any(sign in text for sign in UNUSUAL_SIGNS.values()):
+                inks[place] = self.palette.fair | BOLD
+        line.write(0, 0, *zip(cells, inks, strict=True))

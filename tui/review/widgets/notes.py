@@ -8,7 +8,7 @@ from rich.text import Text
 
 from engine.model.reading import Reading
 from engine.model.wall_clock import WallClock
-from engine.summary.statistics import BREATHING, HEART, seconds_by_cause
+from engine.summary.statistics import HEART, RateKind, seconds_by_cause
 from engine.text import clock
 from tui.widgets.canvas import BOLD, Canvas
 from tui.widgets.pane import Pane
@@ -71,16 +71,16 @@ class NotesPane(Pane):
 class WithheldPane(Pane):
     """The time without each rate, by cause."""
 
-    def __init__(self, readings: Sequence[Reading]) -> None:
+    def __init__(self, readings: Sequence[Reading], kinds: Sequence[RateKind]) -> None:
         super().__init__()
-        self._causes = {kind: seconds_by_cause(readings, kind) for kind in (HEART, BREATHING)}
+        self._causes = {kind: seconds_by_cause(readings, kind) for kind in kinds}
 
     def draw(self, canvas: Canvas) -> None:
         palette = self.palette
         inside = self.frame(canvas, "Time without a rate", palette.accent)
-        rows = inside.height // 2
-        for y, (kind, ink) in zip((0, rows), ((HEART, palette.heart), (BREATHING, palette.breath)), strict=True):
-            causes = self._causes[kind]
+        rows = inside.height // len(self._causes)
+        for place, (kind, causes) in enumerate(self._causes.items()):
+            y, ink = place * rows, palette.heart if kind is HEART else palette.breath
             inside.write(0, y, (kind.name, ink))
             inside.write_right(y, (clock(sum(seconds for _, seconds in causes)), ink))
             for row, (cause, seconds) in enumerate(causes[: rows - 1], y + 1):

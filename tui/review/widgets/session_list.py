@@ -56,7 +56,7 @@ class SessionList(RowsPane):
         (heart, hr_share), (breath, rr_share) = entry.cells(HEART), entry.cells(BREATHING)
         cells = {
             "started": (f"{entry.started:%Y-%m-%d %H:%M:%S}"[: self._columns(line.width)["started"]], palette.text),
-            "kind": (entry.kind[:8], palette.accent if entry.occasion.purpose else palette.dim),
+            "kind": (entry.kind[:8], palette.accent if entry.purpose else palette.dim),
             "length": (clock(entry.duration_s), palette.text),
             "heart": (heart, palette.heart),
             "hr share": (hr_share, palette.dim),
@@ -77,7 +77,7 @@ class SessionList(RowsPane):
         return _WIDE if width >= _WIDE_FROM else _NARROW
 
     def _source(self, entry: Entry) -> list[Span]:
-        person = [(f"{entry.occasion.person} ", self.palette.text)] if entry.occasion.person else []
+        person = [(f"{entry.person} ", self.palette.text)] if entry.person else []
         return [*person, (self._name_of(entry) if self._name_of else "", self.palette.dim)]
 
     def _write(self, line: Canvas, cells: dict[str, Span], source: list[Span], label: list[Span]) -> None:

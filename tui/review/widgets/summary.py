@@ -1,5 +1,6 @@
 """The head of a review: the rates at the cursor and over the session, as recorded and as re-analysed."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -35,9 +36,9 @@ class SessionFigures:
 class SummaryPane(Pane):
     """Three lines high inside its frame, and one more for a session's last `practice`."""
 
-    def __init__(self, practice: Practice | None) -> None:
+    def __init__(self, practice: Practice | None, kinds: Sequence[RateKind]) -> None:
         super().__init__()
-        self._practice = practice
+        self._practice, self._kinds = practice, kinds
         self.set_class(practice is not None, "with-practice")
         self._summary: SessionFigures | None = None
 
@@ -73,7 +74,8 @@ class SummaryPane(Pane):
         inside.write(0, 1, ("recorded", palette.text))
         self._draw_track(inside.part(y=1), summary.recorded, cursor.t, reanalysed=False)
         if summary.reanalysed is None:
-            keys = [span for key, word in _CHOICES for span in ((key, palette.accent | BOLD), (word, palette.dim))]
+            choices = _CHOICES if HEART in self._kinds else _CHOICES[2:]
+            keys = [span for key, word in choices for span in ((key, palette.accent | BOLD), (word, palette.dim))]
             inside.write(0, 2, (f"{'re-analyse':<{_NAME_CELLS}}", palette.dim), *keys)
             return
         inside.write(0, 2, ("re-analysed", palette.fair))
@@ -90,7 +92,7 @@ class SummaryPane(Pane):
         for kind, block in self._blocks(inside):
             block.write(0, 0, (f"{_WORDS[kind][0]} now", self._ink(kind) | BOLD))
             block.write(_NOW_CELLS, 0, (self._figures(inside, "mean", "range", "of time"), dim))
-        if inside.width >= _VARIABILITY_FROM:
+        if self._has_variability(inside):
             inside.write_right(0, ("RMSSD    SDNN", dim))
 
     def _draw_track(self, line: Canvas, track: Track, t: float, reanalysed: bool) -> None:
@@ -103,7 +105,7 @@ class SummaryPane(Pane):
             figures = self._figures(line, rate(spread.mean), extent, f"{spread.share:.0%}")
             block.write(0, 0, *self._now(track, kind, t, palette.fair if reanalysed else self._ink(kind)))
             block.write(_NOW_CELLS, 0, (figures, palette.text))
-        if line.width >= _VARIABILITY_FROM:
+        if self._has_variability(line):
             rmssd, sdnn = ("-" if ms is None else f"{ms:.0f} ms" for ms in (answer.rmssd_ms, answer.sdnn_ms))
             line.write_right(0, (f"{rmssd} {sdnn:>7}", palette.text))
 
@@ -121,11 +123,13 @@ class SummaryPane(Pane):
     def _ink(self, kind: RateKind) -> int:
         return self.palette.heart if kind is HEART else self.palette.breath
 
-    @staticmethod
-    def _blocks(line: Canvas) -> list[tuple[RateKind, Canvas]]:
-        cells = (line.width - _NAME_CELLS - (22 if line.width >= _VARIABILITY_FROM else -3)) // 2
-        return [(kind, line.part(_NAME_CELLS + place * cells, width=cells)) for place, kind in enumerate(_WORDS)]
+    def _has_variability(self, line: Canvas) -> bool:
+        return line.width >= _VARIABILITY_FROM and HEART in self._kinds
 
-    @staticmethod
-    def _figures(line: Canvas, mean: str, extent: str, share: str) -> str:
-        return f"{mean:>5}{f'{extent:>9}' if line.width >= _RANGE_FROM else ''}{share:>10}"
+    def _blocks(self, line: Canvas) -> list[tuple[RateKind, Canvas]]:
+        cells = (line.width - _NAME_CELLS - (22 if self._has_variability(line) else -3)) // len(self._kinds)
+        return [(kind, line.part(_NAME_CELLS + place * cells, width=cells)) for place, kind in enumerate(self._kinds)]
+
+    def _figures(self, line: Canvas, mean: str, extent: str, share: str) -> str:
+        has_room = line.width >= _RANGE_FROM or len(self._kinds) == 1
+        return f"{mean:>5}{f'{extent:>9}' if has_room else ''}{share:>10}"
