@@ -27,7 +27,7 @@ def probed_app(report: Path, arguments: list[str]) -> None:
     measure, take = LiveSession.measure, LiveState.take
 
     def measure_noting(session: LiveSession, item: Any, due_s: float) -> Any:
-        waits.append((item.t, time.monotonic() - due_s, time.process_time()))
+        waits.append((item.t, time.perf_counter() - due_s, time.process_time()))
         return measure(session, item, due_s)
 
     def take_noting(state: LiveState, event: Any, now_s: float) -> None:

@@ -23,7 +23,7 @@ class Webcam:
         self.modes = {YUYV: {(640, 480): 30, (1280, 720): 10}, MJPG: {(640, 480): 30, (1280, 720): 30}}
         self.state = {cv2.CAP_PROP_AUTO_EXPOSURE: 3, cv2.CAP_PROP_EXPOSURE: 300}
         self.state |= {cv2.CAP_PROP_AUTO_WB: 1, cv2.CAP_PROP_WB_TEMPERATURE: 4600}
-        self.ignores, self.silent, self.settings = set(), (), []
+        self.ignores, self.silent, self.settings, self.controls = set(), (), [], {}
         self.plugged, self.is_open, self.grabs, self.targets = True, False, 0, []
         self.shutter = threading.Semaphore(10**6)  # Each frame takes one.
         self._format, self._size, self._fps, self._width = YUYV, (640, 480), 30, 640
@@ -104,6 +104,10 @@ def plug_in(monkeypatch, folder, *nodes):
             if argument[0]:
                 raise OSError(errno.EINVAL, "Invalid argument")
             return argument[:44] + (b"GREY" if node == b"grey" else b"YUYV") + argument[48:]
+        if request == linux.G_CTRL:
+            if (value := webcam.controls.get(control := struct.unpack("Ii", argument)[0])) is None:
+                raise OSError(errno.EINVAL, "Invalid argument")
+            return struct.pack("Ii", control, value)
         if node == b"busy":
             raise OSError(errno.EBUSY, "Device or resource busy")
         return argument

@@ -70,3 +70,24 @@ def _heeding_console(signalled: threading.Event, safe: threading.Event) -> Itera
             kernel.SetConsoleCtrlHandler(handler, False)
     else:
         yield
+
+
+class _Signalled(BaseException):
+    pass
+
+
+@contextmanager
+def unwinding_on_signals() -> Iterator[None]:
+    """SIGTERM and SIGHUP end the block as Ctrl-C would, so that temporary files go. Then they take their course."""
+
+    def unwind(number: int, _: object) -> None:
+        signal.signal(number, signal.SIG_DFL)
+        raise _Signalled(number)
+
+    for number in _ENDING:
+        if signal.getsignal(number) is signal.SIG_DFL:
+            signal.signal(number, unwind)
+    try:
+        yield
+    except _Signalled as signalled:
+        signal.raise_signal(signalled.args[0])

@@ -84,8 +84,21 @@ def camera_checks(devices: list[Device], needed: bool) -> Iterator[Check]:
         subject, model = device.name.capitalize(), f"{device.model}: " if device.model else ""
         if device.state == "free":
             yield Check(subject, "ok", f"{model}free{', infrared' if device.is_infrared else ''}")
+            yield from _control_checks(device)
         else:
             cause, _, advice = device.trouble.partition(": ")
             yield Check(
                 subject, "fail" if is_fatal else "warn", f"{model}{cause}", f"{advice[:1].upper()}{advice[1:]}."
             )
+
+
+def _control_checks(device: Device) -> Iterator[Check]:
+    command = f"v4l2-ctl -d /dev/video{device.number} -c"
+    if device.slows is not None:
+        finding = f"{'may halve' if device.slows else 'keeps'} its frame rate in dim light"
+        advice = f"If frames are too few, add light or run `{command} exposure_dynamic_framerate=0`."
+        yield Check.unless(device.slows, "Dim light", f"{device.name} {finding}", advice)
+    if device.mains_hz is not None:
+        finding = f"is set for {device.mains_hz} Hz mains" if device.mains_hz else "does not allow for the mains"
+        advice = f"If lamps flicker, run `{command} power_line_frequency=1` for 50 Hz, or with 2 for 60 Hz."
+        yield Check("Lamps", "ok" if device.mains_hz else "warn", f"{device.name} {finding}", advice)

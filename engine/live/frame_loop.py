@@ -61,14 +61,19 @@ class LiveSession:
     """
 
     def __init__(
-        self, source: Source, plan: Plan, events: Mailbox, notify: Notify, clock: Callable[[], float] = time.monotonic
+        self,
+        source: Source,
+        plan: Plan,
+        events: Mailbox,
+        notify: Notify,
+        clock: Callable[[], float] = time.perf_counter,
     ) -> None:
         settings, log_folder, faces = plan.settings, plan.log_folder, plan.faces
         self._plan, self._clock = plan, clock
         self._source, self._events, self._notify = source, events, notify
         self._items = iter(source) if source.info.sets_own_pace else in_runs(iter(source))
         self._t = self._source_began_t = 0.0
-        self._measured_s = time.monotonic()
+        self._measured_s = time.perf_counter()
         self._switch_wanted: CameraOptions | None = None
         self._conditions: Conditions | None = None
         self._on_screen: _OnScreen | None = None
@@ -110,7 +115,7 @@ class LiveSession:
         """`due_s` is when a played frame was due, on the worker's clock. False if the frame is skipped."""
         arrived_s = item.captured_s if due_s is None and isinstance(item, Frame) else due_s
         late_s = 0.0 if arrived_s is None else max(self._clock() - arrived_s, 0.0)
-        self._t, self._measured_s = item.t, time.monotonic() - late_s
+        self._t, self._measured_s = item.t, time.perf_counter() - late_s
         if self._source.info.kind not in FILE_KINDS and (clock_time := self._time_of_day.see(item.t + late_s)):
             self._subjects.record(clock_time)
         self._report(item.reason if isinstance(item, Outage) else None)
@@ -170,7 +175,7 @@ class LiveSession:
         self._subjects.record(Note(round(t, 4), text))
 
     def strap(self, packet: StrapPacket) -> None:
-        """The packet is timed by `time.monotonic`."""
+        """The packet is timed by `time.perf_counter`."""
         if not self._is_closed:
             self._strap = replace(packet, t=round(max(self._t + packet.t - self._measured_s, 0), 3))
             self._subjects.record(self._strap)
@@ -221,7 +226,7 @@ class LiveSession:
             return None
         old, self._source, self._items = self._source, source, iter(source)
         old.close()
-        gap_s = max(time.monotonic() - self._measured_s, _SHORTEST_SWITCH_S)
+        gap_s = max(time.perf_counter() - self._measured_s, _SHORTEST_SWITCH_S)
         self._source_began_t = self._t + gap_s
         self._subjects.record(SourceChange(round(self._t, 4), source.info))
         return Outage(self._t + gap_s / 2, f"Changing to {source.info.name}")
@@ -242,7 +247,7 @@ class LiveSession:
 
     def _began_unix_s(self) -> float:
         """When the session's clock stood at 0, going by the latest frame."""
-        return time.time() - (time.monotonic() - self._measured_s) - self._t
+        return time.time() - (time.perf_counter() - self._measured_s) - self._t
 
     def _take_marks(self) -> None:
         for unix_s, text in self._marks.take() if self._marks else ():

@@ -1,4 +1,4 @@
-"""Follows the time of day beside a session's clock, which runs with `time.monotonic()`."""
+"""Follows the time of day beside a session's clock, which runs with `time.perf_counter()`."""
 
 import time
 from datetime import UTC, datetime
@@ -10,7 +10,7 @@ _LEAP_S = 2.0
 
 
 def _now() -> tuple[datetime, float]:
-    return datetime.now(UTC).astimezone(), time.monotonic()
+    return datetime.now(UTC).astimezone(), time.perf_counter()
 
 
 class TimeOfDay:
@@ -22,8 +22,8 @@ class TimeOfDay:
 
     def see(self, t: float) -> ClockTime | None:
         """The time of day at the first frame, and at each before which the clocks have parted."""
-        now, monotonic_s = _now()
-        ahead_s, times = now.timestamp() - monotonic_s, self.wall_clock.times
+        now, counted_s = _now()
+        ahead_s, times = now.timestamp() - counted_s, self.wall_clock.times
         if times and abs(ahead_s - self._ahead_s) < _LEAP_S and now.utcoffset() == times[-1].time.utcoffset():
             return None
         self._ahead_s, self.wall_clock = ahead_s, WallClock((*times, ClockTime(round(t, 4), now)))

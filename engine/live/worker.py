@@ -8,6 +8,7 @@ from collections import deque
 from collections.abc import Callable
 from contextlib import ExitStack, closing, suppress
 from dataclasses import replace
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from engine.errors import PulsettyError
@@ -24,12 +25,13 @@ from engine.native_log import native_log_path
 from engine.pulse.classic.own_method import came_from_own_method
 from engine.settings import Settings
 from engine.sources import open_source, simulated
+from engine.sources.pipe import is_pipe, name_of
 
 if TYPE_CHECKING:
     from engine.live.frame_loop import LiveSession
 
 _MAX_QUEUED_ORDERS = 100
-_OPENING_PATIENCE_S, _SAY_EVERY_S = 2.0, 0.5
+_OPENING_PATIENCE_S, _SAY_EVERY_S, _SILENCE_S = 2.0, 0.5, 4.0
 # A fast camera's frames are decimated, so the first one after the last second may bring no reading.
 _PAST_THE_END_S = 0.1
 
@@ -41,13 +43,13 @@ class Worker:
     `faces` in the plan, it can only be stopped.
     """
 
-    def __init__(self, plan: Plan, clock: Callable[[], float] = time.monotonic) -> None:
+    def __init__(self, plan: Plan, clock: Callable[[], float] = time.perf_counter) -> None:
         self.plan, self.clock = plan, clock
         self.events = Mailbox()
         self._settings, self._wanted = plan.settings, Wanted()
         self._orders: deque[Callable[[LiveSession], None]] = deque(maxlen=_MAX_QUEUED_ORDERS)
         self._called, self._stopping = threading.Event(), threading.Event()
-        self._has_source = False
+        self._has_source, self._unopened = threading.Event(), Outcome()
         self._session: LiveSession | None = None
         self._classic: ClassicLoader
         self._thread = threading.Thread(target=self._run, name="worker", daemon=True)
@@ -55,7 +57,7 @@ class Worker:
     @property
     def outcome(self) -> Outcome:
         """After `join`, as the log stores it."""
-        return Outcome() if self._session is None else self._session.outcome
+        return self._unopened if self._session is None else self._session.outcome
 
     def start(self) -> None:
         self._thread.start()
@@ -72,7 +74,7 @@ class Worker:
         if self._thread.is_alive():
             self._thread.join(_OPENING_PATIENCE_S)
         while True:
-            is_over = not (self._has_source and self._thread.is_alive())
+            is_over = not (self._has_source.is_set() and self._thread.is_alive())
             if say is not None:
                 for notice in self.events.take_notices():
                     say(notice.text)
@@ -124,8 +126,10 @@ class Worker:
 
     def _measure(self) -> None:
         plan = self.plan
+        if plan.source is not None and is_pipe(path := Path(plan.source)):
+            threading.Thread(target=self._watch_silence, args=(name_of(path),), daemon=True).start()
         source = simulated(plan.scene) if plan.scene else open_source(plan.source, self._notify, plan.camera)
-        self._has_source = True
+        self._has_source.set()
         with ExitStack() as opened:
             with ExitStack() as unless_taken_over:
                 unless_taken_over.callback(source.close)
@@ -147,6 +151,17 @@ class Worker:
         if not self._stopping.is_set():
             self.events.put(Ended())
             self._serve(session, until_s=None)
+
+    def _watch_silence(self, name: str) -> None:
+        """Opening a pipe waits for its writer, for as long as the plan allows."""
+        left_s = min(self.plan.duration_s, self.plan.until_s - time.time(), threading.TIMEOUT_MAX)
+        if left_s > _SILENCE_S and not self._has_source.wait(_SILENCE_S):
+            self._notify(f"{name}: no picture has come yet")
+        if not self._has_source.wait(left_s - _SILENCE_S if left_s > _SILENCE_S else left_s):
+            self._notify(f"{name}: no picture came in {left_s:.0f} s")
+            self._unopened = Outcome(replace(self._unopened.summary, reason="source_lost", rr_reason="source_lost"))
+            self.stop()
+            self.events.close()
 
     def _recording(self, opened: ExitStack) -> Callable[[Frame | Outage], None] | None:
         if self.plan.record is None:

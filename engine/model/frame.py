@@ -31,7 +31,7 @@ class Frame:
     """One picture, `t` seconds after the source's first. Times strictly increase.
 
     Pixels are made on first use, so a frame that vision skips costs nothing, and one that has `planes` little.
-    `captured_s` is `time.monotonic()` at capture, where the source knows it.
+    `captured_s` is `time.perf_counter()` at capture, where the source knows it.
     """
 
     t: float

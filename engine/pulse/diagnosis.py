@@ -20,6 +20,8 @@ SPAN_S = 8.0
 # Face widths a second.
 RESTLESS = 0.05
 _SHAKING = 0.03
+# Without a head to follow, movement is judged by frame differencing, in levels.
+_RESTLESS_CHANGE = 8.0
 # Levels of the brightest channel. A fingertip needs less light than a face.
 DARK, _DARK_FINGERTIP, _BRIGHT = 100.0, 25.0, 240.0
 CLIPPED = 0.15
@@ -58,8 +60,10 @@ def without_skin(flags: Flag) -> tuple[Finding, ...]:
     return tuple(Finding(cause, math.nan, 1) for flag, cause in causes.items() if flags & flag)
 
 
-def status_for(findings: tuple[Finding, ...]) -> Status | None:
-    """The coarser word for the largest, if there is one."""
+def status_for(findings: tuple[Finding, ...], lacks_frames: bool = False) -> Status | None:
+    """The coarser word for the largest, if there is one. A codec can be the cause of too few new pictures."""
+    if lacks_frames and findings and findings[0].cause == "compression":
+        return "low_frame_rate"
     return _STATUSES.get(findings[0].cause) if findings else None
 
 
@@ -130,6 +134,8 @@ def _of_motion_and_light(traces: Traces, stretch: Series) -> Iterator[Finding]:
     if camera > max(_SHAKING, head / 3):
         yield _above("camera_shake", max(camera, head), _SHAKING)
         return
+    if not len(traces.head) and len(changes := _known(stretch["frame_change"])):
+        yield Finding("movement", math.nan, float(changes.mean()) / _RESTLESS_CHANGE)
     yield _above("movement", head, RESTLESS)
     if head < 2 * RESTLESS and len(traces.t) > 2 * RATE_HZ:
         yield from _of_lamps(np.log(traces.colours[:, :3] + 4), np.log(traces.background + 4))

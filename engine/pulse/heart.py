@@ -134,7 +134,9 @@ def read_heart(series: Series, now_s: float, stages: Stages, before: Heart) -> H
     findings = ()
     if not HEART_GATE.passes(confidence, was_open=before.status == "ok"):
         findings = diagnose(traces, stretch)
-        status = status_for(findings) or ("uneven_beats" if model.sees_uneven_beats else "weak_signal")
+        status = status_for(findings, traces.may_be_an_alias(guess_bpm)) or (
+            "uneven_beats" if model.sees_uneven_beats else "weak_signal"
+        )
         if traces.duration_s < (_WARM_S if status in ("weak_signal", "uneven_beats") else FIRST_READING_S):
             status = "warming_up"
     posterior = filtered.posterior

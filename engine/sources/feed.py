@@ -67,7 +67,7 @@ class Feed:
                 connection, frame = self._waiting.popleft() if self._waiting else (None, None)
                 fault = self._fault
                 self._changed.notify_all()
-            now_s = time.monotonic()
+            now_s = time.perf_counter()
             by_the_clock = 0.0 if given_s is None else t + max(now_s - given_s, MIN_STEP_S)
             if frame is not None and connection != anchored_to:
                 offset_s = by_the_clock - frame.t

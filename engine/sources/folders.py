@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from engine.errors import SourceError
+from engine.model.frame import Notify
 from engine.sources.video.images import images_in, times_in_names
 
 VIDEO_SUFFIXES = (
@@ -27,15 +28,21 @@ def paths_under(root: Path, suffixes: tuple[str, ...]) -> Iterator[Path]:
         yield from (Path(folder, name) for name in sorted(names))
 
 
-def recordings_in(folder: Path, has_fps: bool) -> list[Path]:
-    """The folder itself if it is a sequence of images; otherwise all videos and sequences under it.
+def recordings_in(folder: Path, has_fps: bool, notify: Notify = lambda _: None) -> list[Path]:
+    """All videos and sequences of images in and under a folder. An empty folder stands for itself.
 
-    Images are a sequence if their times are known, or if there is nothing else. An empty folder stands for itself.
+    Images are a sequence if their times are known and no video lies in or under their folder, or if nothing else is.
     """
-    if _is_sequence(folder, has_fps):
-        return [folder]
     under = list(paths_under(folder, VIDEO_SUFFIXES))
-    found = [path for path in under if not os.path.isdir(path) or _is_sequence(path, has_fps)]  # noqa: PTH112
+    videos = {path for path in under if not os.path.isdir(path)}  # noqa: PTH112
+    with_videos, found = {parent for video in videos for parent in video.parents}, []
+    for path in (folder, *under):
+        if path in videos or (_is_sequence(path, has_fps) and path not in with_videos):
+            if path == folder:
+                return [folder]
+            found.append(path)
+        elif path in with_videos and _is_sequence(path, has_fps):
+            notify(f"{path}: holds videos, so its images are passed over; a pattern such as '*.jpg' measures those")
     return found or [path for path in (folder, *under) if images_in(path)] or [folder]
 
 

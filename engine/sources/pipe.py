@@ -13,6 +13,7 @@ from functools import cache
 from pathlib import Path
 
 from engine.errors import SourceError
+from engine.unnamed_file import UnnamedFile
 
 STANDARD_INPUT = Path("-")
 MAX_WAITING_BYTES = 32_000_000
@@ -64,7 +65,7 @@ class Pipe:
         self._arrivals: deque[tuple[int, float]] = deque(maxlen=_KEPT_ARRIVALS)  # Bytes so far, and when.
         self._has_ended = False
         self._fault: OSError | None = None
-        self._folder: tempfile.TemporaryDirectory[str] | None = None
+        self._copy: UnnamedFile | None = None
         source = os.dup(standard_input()) if is_standard_input(path) else path
         threading.Thread(target=self._receive, args=(source,), name="pulsetty pipe", daemon=True).start()
         with self._changed:
@@ -94,7 +95,7 @@ class Pipe:
         return data
 
     def arrival_s(self, place: int) -> float:
-        """When the byte at this place came, by `time.monotonic()`. Earlier places cannot be asked for after it."""
+        """When the byte at this place came, by `time.perf_counter()`. Earlier places cannot be asked for after it."""
         with self._changed:
             while len(self._arrivals) > 1 and self._arrivals[0][0] <= place:
                 self._arrivals.popleft()
@@ -103,12 +104,12 @@ class Pipe:
     def copy(self) -> Path:
         """All of it, as a private temporary file that goes by the pipe's name and is deleted by `close`."""
         try:
-            self._folder = tempfile.TemporaryDirectory(prefix="pulsetty-", ignore_cleanup_errors=True)
-            path = _Copy(self._folder.name, "piped")
+            self._copy = UnnamedFile(Path(tempfile.gettempdir()))
+            path = _Copy(self._copy.path)
             path.shown = self.name
             with path.open("wb") as file:
                 while data := self.read(MAX_WAITING_BYTES):
-                    if shutil.disk_usage(self._folder.name).free < _LEAST_FREE_BYTES:
+                    if shutil.disk_usage(tempfile.gettempdir()).free < _LEAST_FREE_BYTES:
                         raise SourceError(f"{self.name}: too large for {tempfile.gettempdir()}; name a file instead")
                     file.write(data)
         except OSError as error:
@@ -121,8 +122,8 @@ class Pipe:
             self._has_ended = True
             self._waiting.clear()
             self._changed.notify_all()
-        if self._folder is not None:
-            self._folder.cleanup()
+        if self._copy is not None:
+            self._copy.close()
 
     def _receive(self, source: Path | int) -> None:
         """A named pipe is opened only here, as that waits for its writer."""
@@ -130,7 +131,7 @@ class Pipe:
         try:
             with open(source, "rb", buffering=0) as file:  # noqa: PTH123
                 while data := file.read(_READ_BYTES):
-                    total, arrived_s = total + len(data), time.monotonic()
+                    total, arrived_s = total + len(data), time.perf_counter()
                     with self._changed:
                         if self._has_ended:
                             return

@@ -59,7 +59,7 @@ async def straps_in_reach() -> list[Strap]:
 
 
 class StrapListener:
-    """`wanted` is part of a strap's name or address, or empty for the only one. Times are `time.monotonic`'s."""
+    """`wanted` is part of a strap's name or address, or empty for the only one. Times are `time.perf_counter`'s."""
 
     def __init__(self, wanted: str, take: Callable[[StrapPacket], None], notify: Notify) -> None:
         self._wanted, self._take, self._notify, self._said = wanted, take, notify, ""
@@ -114,7 +114,7 @@ class StrapListener:
         arrivals: asyncio.Queue[StrapPacket | None] = asyncio.Queue()
 
         def arrived(_: object, data: bytearray) -> None:
-            arrivals.put_nowait(StrapPacket.decoded(time.monotonic(), bytes(data)))
+            arrivals.put_nowait(StrapPacket.decoded(time.perf_counter(), bytes(data)))
 
         async with BleakClient(strap.device, lambda _: arrivals.put_nowait(None), [_SERVICE]) as client:
             await client.start_notify(_MEASUREMENT, arrived)

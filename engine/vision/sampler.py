@@ -99,7 +99,8 @@ class Sampler:
     def measure(self, item: Frame | Outage) -> Sample | None:
         """None for a frame that is skipped."""
         if isinstance(item, Frame) and (
-            self._decimator.skips(item.t) or (item.t >= self._idle_until_s and self._decimator.is_unlit(item))
+            self._decimator.skips(round(item.t, TIME_DECIMALS))
+            or (item.t >= self._idle_until_s and self._decimator.is_unlit(item))
         ):
             return None
         return self.sample(item)
@@ -111,9 +112,11 @@ class Sampler:
         if isinstance(item, Outage):
             self._forget()
             return Sample.of(item.t, {}, Flag.SOURCE_LOST)
-        if item.t < self._idle_until_s and not self._pending and not self._tracker.has_offer:
-            return replace(self._idle, t=round(item.t, TIME_DECIMALS))
-        t, pixels = item.t, self._sized(pixels_of(item))
+        # As a sample keeps it, so that the last bits of a time cannot tip what is due in this frame.
+        t = round(item.t, TIME_DECIMALS)
+        if t < self._idle_until_s and not self._pending and not self._tracker.has_offer:
+            return replace(self._idle, t=t)
+        pixels = self._sized(pixels_of(item))
         if (fingertip := self._fingertip(t, pixels)) is not None:
             return fingertip
         values = np.full(len(COLUMNS), np.nan)

@@ -18,6 +18,7 @@ from engine import __version__
 from engine.errors import ConfigError, PulsettyError, SettingsError
 from engine.memory import use_one_arena
 from engine.text import plain
+from tui.shutdown import unwinding_on_signals
 
 # Each is `command` in the module of its name in `commands`, imported only when called: start-up stays short.
 COMMANDS = {
@@ -134,4 +135,5 @@ def main() -> None:
     # A pipe on Windows has a legacy code page, which lacks most letters.
     if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors in ("strict", "surrogateescape"):
         sys.stdout.reconfigure(errors="backslashreplace")
-    cli(prog_name="pulsetty")  # Left to read the arguments itself, Click expands wildcards on Windows.
+    with unwinding_on_signals():
+        cli(prog_name="pulsetty")  # Left to read the arguments itself, Click expands wildcards on Windows.

@@ -22,7 +22,7 @@ def recordings_meant(
         elif os.path.isdir(path):  # noqa: PTH112
             from engine.sources.folders import recordings_in
 
-            yield from recordings_in(path, has_fps)
+            yield from recordings_in(path, has_fps, notify)
         elif os.path.lexists(path) or is_sequence(path):
             yield path
         else:

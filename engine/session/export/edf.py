@@ -59,9 +59,10 @@ def _wave(wave: FloatArray, label: str) -> EdfSignal:
 
 
 def _rate(rates: FloatArray, label: str, unit: str) -> EdfSignal:
+    """At the waves' rate: MNE resamples any slower channel, which then rings beside the zeros."""
     return EdfSignal(
-        np.nan_to_num(rates).astype(np.float64).clip(0, 300),
-        1,
+        np.repeat(np.nan_to_num(rates).astype(np.float64).clip(0, 300), WAVE_HZ),
+        WAVE_HZ,
         label=label,
         transducer_type="camera; 0 means not measured",
         physical_dimension=unit,

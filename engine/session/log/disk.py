@@ -26,13 +26,10 @@ def sync(descriptor: int) -> None:
     if sys.platform == "darwin":
         import fcntl
 
-        # There, fsync leaves the data in the drive's own cache.
-        try:
+        # There, fsync leaves the data in the drive's own cache. Drives refuse this call with all kinds of errors.
+        with suppress(OSError):
             fcntl.fcntl(descriptor, fcntl.F_FULLFSYNC)
             return
-        except OSError as error:
-            if error.errno not in _UNSUPPORTED:
-                raise
     try:
         os.fsync(descriptor)
     except OSError as error:

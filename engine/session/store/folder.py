@@ -46,10 +46,10 @@ def session_folders(option: Path | None) -> list[Path]:
     return list(folders.values())
 
 
-def missing_folders(option: Path | None) -> Iterator[str]:
+def missing_folders(option: Path | None, but_named: bool = False) -> Iterator[str]:
     """A message for each folder that was named or remembered, and whose logs cannot be seen."""
     if named := _named(option):
-        if not os.path.lexists(named):
+        if not (but_named or os.path.lexists(named)):
             yield f"{named}: no such folder"
         return
     for folder in dict.fromkeys(_remembered(_register())):

@@ -63,25 +63,28 @@ def _open(device: Device, options: CameraOptions, notify: Notify) -> Source:
     name = device.name
     if device.state != "free":
         raise SourceError(f"{name}: {device.trouble}")
-    target, find = "", finder_of(device)
+    lasting, find = None, finder_of(device)
     if sys.platform == "linux":
         from engine.sources.camera import linux
 
-        target = str(linux.lasting_path(device.number))
+        lasting = linux.lasting_path(device.number)
 
     covered = threading.Event()
 
     def connect() -> Generator[Frame, None, None]:
+        target = None if lasting is None else linux.node_behind(lasting, device)
+        if lasting is not None and target is None:
+            raise SourceError(f"{name}: not found, and another camera is in its place")
         with native_noise_dropped():
-            capture = cv2.VideoCapture(target, cv2.CAP_V4L2) if target else cv2.VideoCapture(*find())
+            capture = cv2.VideoCapture(str(target), cv2.CAP_V4L2) if target else cv2.VideoCapture(*find())
         try:
             if not capture.isOpened():
                 raise SourceError(f"{name}: {_why_unopened(device)}")
             mode = set_mode(capture, options)
             if shortfall := mode.shortfall(options):
                 notify(f"{name}: {shortfall}")
-            row_bytes = linux.row_bytes(target) if sys.platform == "linux" else None
-            lock = ExposureLock(capture, name, notify, always=options.lock_exposure)
+            row_bytes = linux.row_bytes(str(target)) if sys.platform == "linux" else None
+            lock = ExposureLock(capture, name, notify, options.lock_exposure, device.mains_hz)
             yield from _frames(capture, name, mode, row_bytes, lock, covered)
         except cv2.error as error:
             raise SourceError(f"{name}: its driver failed ({error.err})") from error
@@ -115,7 +118,7 @@ def _frames(
     try:
         while failures < _FAILED_READS:
             grabbed = capture.grab()
-            arrived_s = time.monotonic()  # Before decoding, whose duration varies.
+            arrived_s = time.perf_counter()  # Before decoding, whose duration varies.
             read, given = capture.retrieve() if grabbed else (False, None)
             picture = mode.picture(given, row_bytes) if read and given is not None else None
             if picture is None:

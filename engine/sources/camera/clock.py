@@ -7,10 +7,10 @@ _OLDEST_S = 1.0
 
 
 class CaptureClock:
-    """When each frame was taken, on the clock of `time.monotonic()`, strictly increasing.
+    """When each frame was taken, on the clock of `time.perf_counter()`, strictly increasing.
 
     The driver's stamp is free of the jitter of arrival. V4L2's is on that very clock, MSMF's on one of its own,
-    and AVFoundation gives none.
+    and AVFoundation gives none. `time.monotonic` would not do: before Python 3.13 it ticks at 15.6 ms on Windows.
     """
 
     def __init__(self) -> None:

@@ -13,6 +13,8 @@ class Device:
 
     A `raw` node is a bare sensor's, and gives nothing until libcamera has set up the processors behind it.
     Outside Linux, `path` stays with a camera while its `index` in the list of OpenCV's `backend` may change.
+    On Linux, `mains_hz` is what it expects of lamps (0 for nothing, None if unknown), and one that `slows` lowers its
+    frame rate in dim light.
     """
 
     number: int
@@ -24,6 +26,8 @@ class Device:
     path: str = ""
     index: int | None = None
     backend: int | None = None
+    mains_hz: int | None = None
+    slows: bool | None = None
 
     @property
     def name(self) -> str:

@@ -20,6 +20,7 @@ _DARK_LEVEL = 10.0
 _TAKES_EFFECT_S = 0.5
 _SAME_WITHIN = 0.15
 _CORRECTIONS = 3
+_TICKS_PER_S = 10_000
 
 # Receives (time, mean colour) of each frame.
 _Steps = Generator[None, tuple[float, FloatArray], None]
@@ -53,10 +54,14 @@ _CONTROLS = {
 class ExposureLock:
     """Show it every frame: it waits for the picture to settle, locks, checks, and tells `notify` what came of it.
 
-    Unless it is to lock `always`, it does so only for a fingertip.
+    Unless it is to lock `always`, it does so only for a fingertip. An exposure that spans whole swings of a lamp on
+    `mains_hz` does not flicker.
     """
 
-    def __init__(self, capture: cv2.VideoCapture, name: str, notify: Notify, always: bool = True) -> None:
+    def __init__(
+        self, capture: cv2.VideoCapture, name: str, notify: Notify, always: bool = True, mains_hz: int | None = None
+    ) -> None:
+        self._mains_hz = mains_hz
         self._capture, self._name, self._notify, self._always = capture, name, notify, always
         self._before: dict[_Control, tuple[float, float]] = {}  # Mode and level of the controls that were touched.
         self._steps: _Steps | None = None
@@ -120,8 +125,21 @@ class ExposureLock:
         self._before[control] = (mode, level)
         capture.set(control.mode, control.manual)
         if level >= 0:
-            capture.set(control.level, level)
+            is_exposure = control.level == cv2.CAP_PROP_EXPOSURE
+            capture.set(control.level, self._usable(control, level) if is_exposure else level)
         return capture.get(control.mode) == control.manual
+
+    def _usable(self, control: _Control, exposure: float) -> float:
+        """The nearest that is no longer than a frame, which would lower the frame rate, and does not flicker."""
+        frame_s = 1 / max(self._capture.get(cv2.CAP_PROP_FPS), 1)
+        if control.in_stops:
+            return min(round(exposure), round(math.log2(frame_s)))
+        longest = _TICKS_PER_S * frame_s
+        # A lamp swings twice in each period of the mains. Light that needs a shorter exposure is daylight.
+        swing = _TICKS_PER_S / (2 * self._mains_hz) if self._mains_hz else math.inf
+        if exposure < 0.6 * swing or longest < swing:
+            return min(max(exposure, 1), longest)
+        return round(swing * min(round(exposure / swing), math.floor(longest / swing + 0.01)))
 
     def _looks_as_before(
         self, control: _Control, before: FloatArray
@@ -138,16 +156,14 @@ class ExposureLock:
                 return bool(np.ptp(change / change.mean()) < _SAME_WITHIN)
             # Pixel levels go roughly as the light to the power of 0.6.
             too_long = float(change.mean()) ** (1 / 0.6)
-            if abs(change.mean() - 1) < _SAME_WITHIN or (control.in_stops and not round(math.log2(too_long))):
+            held = level if control.in_stops else self._capture.get(control.level)
+            wanted = held - math.log2(too_long) if control.in_stops else held / too_long
+            level = self._usable(control, wanted)
+            is_nearest = level == held and (abs(wanted - held) <= 0.5 if control.in_stops else 0.6 < too_long < 1.7)
+            if abs(change.mean() - 1) < _SAME_WITHIN or (is_nearest and (control.in_stops or self._mains_hz)):
                 return True
             if control not in self._before:
                 break
-            # A longer exposure than a frame would lower the frame rate.
-            frame_s = 1 / max(self._capture.get(cv2.CAP_PROP_FPS), 1)
-            if control.in_stops:
-                level = min(level - round(math.log2(too_long)), round(math.log2(frame_s)))
-            else:
-                level = min(max(self._capture.get(control.level) / too_long, 1), 10_000 * frame_s)
             self._capture.set(control.level, level)
         return control not in self._before
 

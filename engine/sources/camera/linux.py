@@ -16,6 +16,8 @@ from engine.sources.camera.device import Device
 DEV, SYS, PROC = Path("/dev"), Path("/sys/class/video4linux"), Path("/proc")
 
 QUERYCAP, ENUM_FMT, G_FMT, REQBUFS = 0x80685600, 0xC0405602, 0xC0D05604, 0xC0145608
+G_CTRL, POWER_LINE_FREQUENCY, DYNAMIC_FRAMERATE = 0xC008561B, 0x980918, 0x9A0903
+_MAINS_HZ: dict[int | None, int] = {0: 0, 1: 50, 2: 60}
 # driver, card, bus, version, capabilities of the whole camera, and of this node.
 _CAPABILITY = struct.Struct("16s32s32sIII12x")
 _CAP_DEVICE_CAPS, _CAP_IO_MC = 0x80000000, 0x20000000
@@ -46,6 +48,15 @@ def lasting_path(number: int) -> Path:
     return next((link for link in links if number_of(link) == number), DEV / f"video{number}")
 
 
+def node_behind(path: Path, device: Device) -> Path | None:
+    """Where to open it now. A camera's colour and infrared nodes share their lasting path, so formats must tell."""
+    now = None if (number := number_of(path)) is None else _examine(number)
+    if now is None or not now.formats or now.formats == device.formats:
+        return path
+    alike = (one for one in cameras() if (one.model, one.formats) == (device.model, device.formats))
+    return next((DEV / f"video{one.number}" for one in alike), None)
+
+
 def row_bytes(path: str) -> int | None:
     """From one row of the picture to the next, in the format that is set."""
     with suppress(OSError), _opened(Path(path)) as descriptor:
@@ -74,6 +85,12 @@ def _formats(descriptor: int, buffer_type: int) -> tuple[str, ...]:
     return tuple(found)
 
 
+def _control(descriptor: int, number: int) -> int | None:
+    with suppress(OSError):
+        return int(struct.unpack("Ii", ioctl(descriptor, G_CTRL, struct.pack("Ii", number, 0)))[1])
+    return None
+
+
 def _examine(number: int) -> Device | None:
     """None for a node that gives no pictures: each webcam has a second one, for metadata."""
     path, model = DEV / f"video{number}", _told(SYS / f"video{number}" / "name")
@@ -88,6 +105,8 @@ def _examine(number: int) -> Device | None:
             if buffer_type is None or driver.startswith(_PROCESSORS):
                 return None
             device = replace(device, formats=_formats(descriptor, buffer_type), raw=bool(can & _CAP_IO_MC))
+            mains, slows = (_control(descriptor, control) for control in (POWER_LINE_FREQUENCY, DYNAMIC_FRAMERATE))
+            device = replace(device, mains_hz=_MAINS_HZ.get(mains), slows=None if slows is None else bool(slows))
             # Asking for no buffers changes nothing, and is refused while another program owns them.
             ioctl(descriptor, REQBUFS, struct.pack("III8x", 0, buffer_type, _MEMORY_MMAP))
     except PermissionError:

@@ -140,7 +140,7 @@ def _table_in(path: Path, has_fps: bool) -> Table:
         try:
             table(required=("r", "g", "b"))
         except MissingColumnsError:
-            raise error from None
+            raise MissingColumnsError(f"{error}. A trace without times needs r, g, b and --fps") from None
         raise SourceError(
             f"{path}: has no column of times; add one named t, or give the rate, as in --fps 30"
         ) from None

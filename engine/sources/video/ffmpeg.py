@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import chain
-from typing import TypeAlias
+from typing import TypeAlias, TypeVar
 
 import av
 from av.container import InputContainer
@@ -24,13 +24,17 @@ _NO_ANSWER = "no answer in time"
 _PIXEL_LIMIT = {"max_pixels": str(MAX_SIDE_PX**2)}
 # Threads cost processor time, so they are for pictures that one core might not decode in real time.
 _THREADED_FROM_PX = 1920 * 1080
-_SEEK_LEADS_S = (0, 2, 12, 60)
+# Some key frames give their first picture only a while later. No more packets are held to find a later one.
+_LEAD_S, _MOST_HELD = 1.0, 2000
 # FFmpeg draws these kinds of text file as if they were video.
 _TEXT_FORMATS = ("tty", "bin", "xbin", "adf", "idf")
 _NO_TIMESTAMPS = 0x80  # AVFMT_NOTIMESTAMPS
 
 # When a packet arrived; None leaves its picture out. After the last packet it is asked once more, with None.
 Clock: TypeAlias = Callable[["av.Packet[av.VideoStream] | None"], float | None]
+_Packet: TypeAlias = "av.Packet[av.VideoStream]"
+_Packets: TypeAlias = "Iterator[_Packet | None]"
+_T = TypeVar("_T")
 _Stamped: TypeAlias = Iterator[tuple[float | None, av.VideoFrame]]
 
 
@@ -133,38 +137,53 @@ class Decoder:
         stream.codec_context.options.update(_PIXEL_LIMIT)
 
     def pictures(self, from_s: float = 0.0) -> Iterator[tuple[float, av.VideoFrame]]:
-        """Each with its time since the track's first. Where the container can seek, they begin shortly before `from_s`.
+        """Each with its time since the track's first. They begin shortly before `from_s`.
 
         Raises av.FFmpegError when it cannot be read any further, and SourceError when a read took `timeout_s`.
         """
         timing = self._timing
         if timing.fps:
-            return ((index / timing.fps, picture) for index, (_, picture) in enumerate(self._stamped()))
-        can_seek = from_s and self._container.size and self.stream.time_base
-        first_s, stamped = self._sought(from_s * timing.slowdown) if can_seek else (0.0, self._stamped())
+            return ((index / timing.fps, picture) for index, (_, picture) in enumerate(self._stamped(self._packets())))
+        shift_s, packets = self._skipped_to(from_s * timing.slowdown) if from_s else (None, self._packets())
+        stamped, first_s = self._stamped(packets), 0.0
+        if shift_s is not None and (first := next(stamped, None)) is not None:
+            first_s, stamped, self.damaged = (first[0] or 0) + shift_s, chain([first], stamped), 0
+        return (((first_s + t) / timing.slowdown, picture) for t, picture in self._steady(stamped))
+
+    def _steady(self, stamped: Iterator[tuple[float | None, _T]]) -> Iterator[tuple[float, _T]]:
         step_s = 1 / (self.stated_fps or 25)  # FFmpeg's own default; it serves only if the first stamps are unsound.
-        steady = steady_times(stamped, step_s, self._report_jump, timing.longest_gap_s, most_held=32)
-        return (((first_s + t) / timing.slowdown, picture) for t, picture in steady)
+        return steady_times(stamped, step_s, self._report_jump, self._timing.longest_gap_s, most_held=32)
 
-    def _sought(self, wanted_s: float) -> tuple[float, _Stamped]:
-        """The pictures from a key frame at or before a time, and the time of the first."""
-        tick_s = float(self.stream.time_base or 0)
+    def _skipped_to(self, wanted_s: float) -> tuple[float | None, _Packets]:
+        """The packets from a key frame before a time and, unless that is the first, what makes a time of its stamp.
+
+        A seek would go by the stamps, which may jump or start again. So the packets before are timed, but not decoded.
+        """
+        tick_s, packets, held = float(self.stream.time_base or 0), self._packets(), list["_Packet | None"]()
         origin_s = (self.stream.start_time or 0) * tick_s
-        # Without an index, as in MPEG-TS, a seek lands between key frames, and the first picture comes too late.
-        for lead_s in (*(lead_s for lead_s in _SEEK_LEADS_S if lead_s < wanted_s), wanted_s + 1):
-            try:
-                self._container.seek(round((origin_s + wanted_s - lead_s) / tick_s), stream=self.stream)
-            except (av.FFmpegError, OverflowError):
-                continue
-            stamp_s, picture = next(stamped := self._stamped(), (None, None))
-            self.damaged = 0
-            if picture is not None and stamp_s is not None and (stamp_s - origin_s <= wanted_s or lead_s > wanted_s):
-                return stamp_s - origin_s, chain([(stamp_s, picture)], stamped)
-        raise SourceError(f"{self._name}: --start cannot be found by its timestamps; give its frame rate with --fps")
 
-    def _stamped(self) -> _Stamped:
+        def stamped() -> Iterator[tuple[float | None, _Packet]]:
+            for packet in packets:
+                held.append(packet)
+                if packet is None or len(held) > _MOST_HELD:
+                    return
+                yield None if packet.dts is None else packet.dts * tick_s, packet
+
+        first_lag_s = shift_s = None
+        for t, packet in self._steady(stamped()):
+            if packet.dts is not None and packet.pts is not None:
+                lag_s = t - packet.dts * tick_s
+                first_lag_s = lag_s if first_lag_s is None else first_lag_s
+                if packet.pts * tick_s + lag_s - first_lag_s - origin_s > wanted_s - _LEAD_S:
+                    break
+                if packet.is_keyframe and packet is not held[0]:
+                    del held[: held.index(packet)]
+                    shift_s = lag_s - first_lag_s - origin_s
+        return shift_s, chain(held, packets)
+
+    def _stamped(self, packets: _Packets) -> _Stamped:
         tick_s, clock = float(self.stream.time_base or 0), self._timing.clock
-        for packet in self._packets():
+        for packet in packets:
             arrived_s = clock(packet) if clock else None
             try:
                 pictures = self.stream.decode(packet)
@@ -177,7 +196,7 @@ class Decoder:
                 self.last_stamp_s = None if picture.pts is None else picture.pts * tick_s
                 yield arrived_s if clock else self.last_stamp_s, picture
 
-    def _packets(self) -> "Iterator[av.Packet[av.VideoStream] | None]":
+    def _packets(self) -> _Packets:
         try:
             # Theora repeats a picture by an empty packet, which a decoder would take for the end.
             yield from (packet for packet in self._demuxed() if packet.size)
@@ -188,7 +207,7 @@ class Decoder:
             pass  # After the last packet, PyAV trips over any stream that first appeared midway.
         yield None
 
-    def _demuxed(self) -> "Iterator[av.Packet[av.VideoStream]]":
+    def _demuxed(self) -> Iterator[_Packet]:
         """FFmpeg answers a read that timed out with what its parser still holds, and would then wait once more."""
         asked_s = time.monotonic()
         for packet in self._container.demux(self.stream):

@@ -26,6 +26,8 @@ _FILE_HASTE, _LONGEST_BACKLOG_S = 1.25, 5.0
 _STALE_S = 1.0
 # FFmpeg states 25 frames a second for a bare stream that states none.
 _ASSUMED_FPS, _FASTEST_CAMERA_FPS, _SPARE_FRAMES = 25, 60, 30
+# An MP4 begins with the first, and an older MOV with any.
+_FIRST_BOXES = (b"ftyp", b"moov", b"mdat", b"wide", b"free", b"skip", b"pnot")
 # A playlist can open nothing, and the rate in the header is not waited for.
 _OPTIONS = {"protocol_whitelist": "none", "fpsprobesize": "0"}
 
@@ -49,7 +51,7 @@ class PipedVideo:
             if holds_text(pipe):
                 raise SourceError(f"{pipe.name}: not a video; `pulsetty analyze` reads traces and session logs")
             # Unless it comes in fragments, an MP4 or MOV cannot be read from front to back.
-            if pipe.head[4:8] == b"ftyp" and b"mvex" not in pipe.head:
+            if pipe.head[4:8] in _FIRST_BOXES and b"mvex" not in pipe.head:
                 self._source = open_video(pipe.copy(), notify, fps, part)
             else:
                 info, patience_s = SourceInfo(pipe.name, "stream"), PATIENCE_S if is_live else None
@@ -69,18 +71,20 @@ class PipedVideo:
     def _frames(self) -> Generator[Frame, None, None]:
         pipe = self._pipe
         container = open_container(pipe, pipe.name, _OPTIONS)
-        clock = None if self._fps or has_timestamps(container) else ArrivalClock(pipe, self._say)
+        # Only a camera sends in real time. A slow file that is timed on arrival would give a slow heart.
+        is_timed = self._fps or has_timestamps(container) or not self._is_live
+        clock = None if is_timed else ArrivalClock(pipe, self._say)
         with closing(Video(container, pipe.name, self._say, self._fps, self._part, clock=clock)) as video:
-            began_s = time.monotonic()
+            began_s = time.perf_counter()
             for frame in video:
                 if self._is_live and clock is None:
-                    began_s = began_s if frame.t else time.monotonic()
-                    early_s = began_s + frame.t / _HASTE - LEAD_S - time.monotonic()
+                    began_s = began_s if frame.t else time.perf_counter()
+                    early_s = began_s + frame.t / _HASTE - LEAD_S - time.perf_counter()
                     came_s = pipe.arrival_s(pipe.given_bytes - 1) - pipe.began_s
                     if frame.t > _FILE_HASTE * came_s + _LONGEST_BACKLOG_S or (pipe.is_full and early_s > 0):
                         self.proved = SourceInfo(pipe.name, "video")
                     pipe.closed.wait(early_s)
-                is_stale = self._is_live and clock is not None and time.monotonic() - clock.latest_s > _STALE_S
+                is_stale = clock is not None and time.perf_counter() - clock.latest_s > _STALE_S
                 if isinstance(frame, Frame) and not is_stale:
                     yield frame
 

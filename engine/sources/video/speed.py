@@ -18,8 +18,11 @@ from engine.sources.video.mp4 import has_retiming_edits, is_super_slow_motion, q
 _CAPTURE_FPS = "com.android.capture.fps"
 _CAPTURE_MODE, _MAKE = "com.apple.photos.capturemode", "com.apple.quicktime.make"
 # An iPhone's slow motion has a 0 here. The original keeps its real times, at 120 frames a second or more. A copy that
-# was shared has an ordinary rate, and is slowed in a stretch that no tag gives.
-_FULL_RATE, _SHARED_BELOW_FPS = "com.apple.quicktime.full-frame-rate-playback-intent", 90
+# was shared has an ordinary rate, and is slowed in a stretch that no tag gives. But Apple gives the value a meaning
+# only at high rates, and ordinary videos have it too.
+_FULL_RATE = "com.apple.quicktime.full-frame-rate-playback-intent"
+# Phones film slow motion from this rate up.
+_SLOW_MOTION_FPS = 90
 # Ordinary modes are set to a rate between these, and may fall short of it in dim light.
 _ORDINARY_FPS = (20, 61)
 _USUAL_FPS, _HIGH_SPEED_FPS = 31, 100
@@ -38,26 +41,40 @@ def slowdown_of(
     captured, is_meant_slow = _rate_in(tags.get(_CAPTURE_FPS, "")), quicktime.get(_FULL_RATE) == 0
     played = _played_rates(container, track) if captured or is_meant_slow or _MAKE in tags else []
     is_uneven = played and max(captured, *played) >= _HIGH_SPEED_FPS and max(played) > _VARIES_BY * min(played)
-    if is_retimed or is_uneven or (is_meant_slow and played and max(played) < _SHARED_BELOW_FPS):
+    if is_retimed or is_uneven:
         raise SourceError(
             f"{name}: was slowed down or sped up by a factor that varies or is unknown, so every rate would be wrong; "
             "use the unedited original, or give the rate at which all its frames were taken with --fps"
         )
+    if is_meant_slow and played and max(played) < _SLOW_MOTION_FPS:
+        notify(f"{name}: is measured as it plays; for slow motion, use the original or give the real rate with --fps")
     if not (captured and played):
         return 1.0
     slowdown = captured / median(played)
     is_slow = slowdown >= _LEAST_CHANGE and captured > _USUAL_FPS
     if is_slow and captured <= _ORDINARY_FPS[1] and _has_sound_throughout(container, track):
-        notify(f"{name}: is tagged {captured:g} frames a second and has fewer; its sound says it is no slow motion")
+        notify(
+            f"{name}: is tagged {captured:g} frames a second and has fewer; its sound says it is no slow motion. "
+            f"If it is, give --fps {captured:g}"
+        )
         return 1.0
     if not (is_slow or (slowdown <= 1 / _LEAST_CHANGE and captured < _ORDINARY_FPS[0])):
         return 1.0
     if captured < FPS_LIMITS[0]:
         raise SourceError(f"{name}: is a time-lapse with a frame every {1 / captured:.3g} s, too few to show a pulse")
     kind = "slow motion" if is_slow else "a time-lapse"
-    notify(f"{name}: is {kind}, captured at {captured:g} frames a second by its tag, and is measured in real time")
+    if_converted = (
+        f"if it was converted and plays in real time, give --fps {float(track.average_rate or median(played)):.4g}"
+    )
+    # A converter keeps the tag when it changes the rate.
+    if captured < _SLOW_MOTION_FPS or not _is_mp4(container):
+        raise SourceError(
+            f"{name}: is tagged {captured:g} frames a second but plays {median(played):.0f}. "
+            f"If it is {kind}, give --fps {captured:g}; {if_converted}"
+        )
+    notify(f"{name}: is {kind}, captured at {captured:g} frames a second by its tag; {if_converted}")
     # The rates that phones offer are whole multiples, which the frames' own steps give only roughly.
-    whole = round(slowdown) if is_slow else 1 / round(1 / slowdown)
+    whole = round(slowdown)
     return whole if math.isclose(slowdown, whole, rel_tol=0.03) else slowdown
 
 

@@ -70,7 +70,7 @@ def open_stream(
         unless_usable.pop_all()
     # Motion JPEG and bare H.264 carry no times. Their frames are timed on arrival, so reading them must never pause.
     timed = has_timestamps(first)
-    timing, unused = Timing(clock=None if timed else lambda _: time.monotonic()), [first]
+    timing, unused = Timing(clock=None if timed else lambda _: time.perf_counter()), [first]
 
     def connect() -> Generator[Frame, None, None]:
         with unused.pop() if unused else open_again() as container:
@@ -81,7 +81,7 @@ def open_stream(
                 for frame in frames_of(
                     Decoder(container, track, name, notify, timing, silence_s).pictures(), name, notify
                 ):
-                    yield replace(frame, captured_s=time.monotonic())
+                    yield replace(frame, captured_s=time.perf_counter())
             except av.FFmpegError as error:
                 raise SourceError(f"{name}: {cause_of(error)}") from None
 

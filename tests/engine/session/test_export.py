@@ -20,6 +20,7 @@ from matplotlib.image import imread
 from engine.errors import SessionError
 from engine.model.frame import SourceInfo
 from engine.model.pace import Pace
+from engine.model.recovery import Recovery
 from engine.model.wall_clock import ClockTime
 from engine.session.cells import inert
 from engine.session.export import FORMATS, TIMED_BEATS, WAVES_CSV, export
@@ -106,8 +107,9 @@ def test_edf_reads_back_with_waves_rates_notes_and_gaps(hostile, tmp_path):
         assert edf.getStartdatetime() == opened(hostile).header.started.replace(tzinfo=None, microsecond=0)
         assert peak_per_min(edf.readSignal(0)[:1200], edf.getSampleFrequency(0)) == pytest.approx(72, abs=1.5)
         assert peak_per_min(edf.readSignal(1)[:1200], edf.getSampleFrequency(1)) == pytest.approx(15, abs=1)
-        assert edf.readSignal(2)[1:] == pytest.approx([r.hr_bpm or 0 for r in RECORDED], abs=0.005)
-        assert edf.readSignal(3)[1:] == pytest.approx([r.rr_bpm or 0 for r in RECORDED], abs=0.005)
+        assert set(edf.getSampleFrequencies()) == {30}  # Or MNE would resample.
+        assert edf.readSignal(2)[30:] == pytest.approx(np.repeat([r.hr_bpm or 0 for r in RECORDED], 30), abs=0.005)
+        assert edf.readSignal(3)[30:] == pytest.approx(np.repeat([r.rr_bpm or 0 for r in RECORDED], 30), abs=0.005)
         marks = {text: (onset, length) for onset, length, text in zip(*edf.readAnnotations(), strict=True)}
     assert marks["Note: zurück ♥"][0] == 47.25
     assert marks[f"Note: {plain(HOSTILE)}"][0] == 20.5
@@ -140,7 +142,7 @@ def test_bids_describes_every_kind_of_event(tmp_path):
     events = [Note(0, "x"), SettingsChange(0, Settings(method="pos")), PaceChange(0, Pace())]
     events.append(SourceChange(0, SourceInfo("camera 1", "camera")))
     events += [ClockTime(t, datetime.fromisoformat(moment(t, "09:30"))) for t in (0, 1)]
-    events.append(replace(PRACTISED, t=2, began_s=1))
+    events += [replace(PRACTISED, t=2, began_s=1), Recovery(2, 0, 150, 30)]
     log = write_log(tmp_path / "log.jsonl", [*events, *noise(3, hr_bpm=None)])
     folder = exported(log, "bids", tmp_path / "set") / "sub-01" / "beh"
     kinds = {event["trial_type"] for event in table(folder / "sub-01_task-monitoring_events.tsv", delimiter="\t")}

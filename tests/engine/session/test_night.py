@@ -1,7 +1,6 @@
 import csv
 import itertools
 import json
-import time
 from datetime import datetime, timedelta
 from functools import partial
 from types import SimpleNamespace
@@ -164,7 +163,7 @@ def test_a_stream_ends_after_its_duration_and_sums_up(monkeypatch, logging):
 
 
 def test_a_stream_ends_by_the_time_of_day_even_after_a_suspend(monkeypatch):
-    now = [time.time()]
+    now = [datetime.now().timestamp()]
     until = f"{datetime.now() + timedelta(hours=2):%H:%M}"
     tape = insert(monkeypatch, Tape(CAMERA, at_frame=lambda index: now.append(now[0] + 3 * 3600 * (index >= 100))))
     monkeypatch.setattr("engine.live.worker.time", SimpleNamespace(time=lambda: now[-1]))

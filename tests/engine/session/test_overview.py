@@ -78,5 +78,5 @@ def test_every_format_has_a_row_for_each_file_and_a_log_gives_the_same(tmp_path,
     table = list(csv.DictReader(io.StringIO(run(good, flat, "--summary", "--format", "csv", "--jobs", 2))))
     assert [(list(row), row["hr_bpm"]) for row in table] == [(list(rows[0]), str(row["hr_bpm"] or "")) for row in rows]
     for text in (run(flat, "--summary"), run(flat)):
-        assert "Weak signal: come closer, in steady light." in text
+        assert "Weak signal: try a recording of a fingertip on the lens." in text
     assert summarize(min(sessions_folder.iterdir(), key=lambda path: path.stem)).hr_bpm == rows[0]["hr_bpm"]

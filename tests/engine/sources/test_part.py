@@ -28,6 +28,28 @@ def test_a_part_has_exactly_its_frames_and_the_rest_is_not_decoded(tmp_path, mon
     assert len(decoded) < 150
 
 
+def joined(folder):
+    pieces = (write_clip(folder / f"{n}.ts", np.arange(count) * 40) for n, count in enumerate((475, 500)))
+    (path := folder / "a.ts").write_bytes(b"".join(piece.read_bytes() for piece in pieces))
+    return path
+
+
+def with_a_gap(folder):
+    return write_clip(folder / "a.mkv", np.arange(975) * 40 + 60_000 * (np.arange(975) >= 475))
+
+
+@pytest.mark.parametrize("made", [joined, with_a_gap])
+@pytest.mark.parametrize("start_s", [12, 18, 22, 30])
+def test_a_part_is_cut_from_the_timeline_of_the_whole(tmp_path, made, start_s):
+    def greens(part):
+        with closing(open_recording(path, lambda _: None, None, part)) as source:
+            return [(frame.t, frame.rgb[40, 50, 1]) for frame in source]
+
+    path = made(tmp_path)
+    expected = [(t - start_s, green) for t, green in greens(Part()) if start_s - 0.01 < t < start_s + 6.99]
+    np.testing.assert_allclose(greens(Part(start_s, start_s + 7)), expected, atol=0.001)
+
+
 def test_with_a_given_rate_the_part_is_counted_in_frames(tmp_path):
     frames = frames_in(write_clip(tmp_path / "a.h264", np.arange(40) * 40), Part(1.5, 2), fps=10)
     assert [frame.rgb[40, 50, 1] for frame in frames] == pytest.approx([green_of(i) for i in range(15, 20)], abs=4)

@@ -128,7 +128,7 @@ def test_a_strap_is_streamed_logged_and_evaluated_and_changes_no_reading(monkeyp
             listeners[0](StrapPacket(0, HR_BPM + 3))
 
     monkeypatch.setattr("engine.sources.strap.StrapListener", listener)
-    monkeypatch.setattr("engine.live.frame_loop.time", SimpleNamespace(monotonic=lambda: 0, time=lambda: 1e9))
+    monkeypatch.setattr("engine.live.frame_loop.time", SimpleNamespace(perf_counter=lambda: 0, time=lambda: 1e9))
     monkeypatch.setattr("tui.cli.running.Worker", partial(Worker, clock=itertools.count().__next__))
     streams = []
     for options in (["--no-log"], ["--strap"]):

@@ -13,6 +13,7 @@ import numpy as np
 import pytest
 from click.testing import CliRunner
 
+from engine.sources.folders import recordings_in
 from tests.diary import answer
 from tests.logs import reading, write_log
 from tests.recordings import write_clip, write_trace
@@ -145,3 +146,19 @@ def test_no_two_columns_of_the_summary_share_a_heading():
     heading, row, *_ = SummaryFormat("table", 7, by_face=False).lines(replace(answer(70, 15, 40), file="vid.mp4"))
     assert heading.split("breaths")[0].split()[-2:] == ["hr", "share"] and heading.split()[-3:-1] == ["rr", "share"]
     assert len(heading) == len(row) <= 80
+
+
+def test_videos_win_over_photographs_beside_them(tmp_path):
+    (folder := tmp_path / "phone").mkdir()
+    video, said = write_clip(folder / "a.mp4", np.arange(5) * 40), []
+    for number in range(25):
+        (folder / f"IMG_{number}.jpg").touch()
+    assert recordings_in(folder, True, said.append) == [video]
+    assert "holds videos, so its images are passed over" in said[0]
+
+
+@pytest.mark.parametrize("heading", ["", "r,g,b\n", "frame,red,green,blue\n", "a,b,c\n"])
+def test_a_trace_without_times_names_the_option_for_them(tmp_path, heading):
+    (path := tmp_path / "a.csv").write_text(heading + "171.1,148.2,124.4\n" * 200)
+    result = CliRunner().invoke(cli, ["analyze", str(path)])
+    assert (result.exit_code, "--fps" in result.stderr) == (1, True)

@@ -2,6 +2,8 @@ import pytest
 from click.testing import CliRunner
 
 from engine.doctor import picture
+from engine.doctor.system import camera_checks
+from engine.sources.camera import linux
 from tests.webcam import plug_in
 from tui.cli import cli
 
@@ -60,3 +62,10 @@ def test_a_mac_without_a_desktop_is_not_told_to_install_again(doctor, monkeypatc
     monkeypatch.setattr("engine.vision.detect.models.try_models", try_models)
     _, output = doctor([])
     assert "warn MediaPipe" in output and "without a desktop" in output and "Install pulsetty again" not in output
+
+
+def test_the_controls_for_dim_light_and_the_mains_come_with_their_commands(monkeypatch, tmp_path):
+    plug_in(monkeypatch, tmp_path, "free").controls = {linux.DYNAMIC_FRAMERATE: 1, linux.POWER_LINE_FREQUENCY: 2}
+    _, light, lamps = camera_checks(linux.cameras(), needed=True)
+    assert light.verdict == "warn" and "v4l2-ctl -d /dev/video0 -c exposure_dynamic_framerate=0" in light.advice
+    assert "60 Hz" in lamps.finding and "power_line_frequency=1" in lamps.advice

@@ -83,7 +83,7 @@ def test_unusable_recordings_are_named_and_the_others_scored(folder):
     (folder / "b.reference.csv").write_text("t,hr_bpm\n500,60\n")
     result = evaluate(write_trace(folder / "c.csv"), folder, "--method", "pos")
     assert result.stderr.splitlines() == [
-        f"Error: {folder / 'c.csv'}: has no c.reference.csv beside it",
+        f"Error: {folder / 'c.csv'}: has no c.reference.csv beside it; give a strap's file with --reference",
         f"Error: {folder / 'b.reference.csv'}: its times, 500 to 500 s, are not the recording's",
     ]
     assert (result.exit_code, "5 seconds scored" in result.stdout) == (1, True)

@@ -1,11 +1,17 @@
 import json
+import subprocess
+import sys
+from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
 from click.testing import CliRunner
 
+from engine.session.log.header import Occasion
 from tests.logs import noise, write_log
 from tui.cli import cli
+
+ROOT = Path(__file__).parents[3]
 
 
 def export(*arguments):
@@ -81,3 +87,39 @@ def test_a_data_set_grows_by_a_subject_at_a_time_and_keeps_its_description(tmp_p
 def test_a_subject_is_written_whole_or_not_at_all(tmp_path):
     assert export("a", "absent", "--format", "bids", "-o", "set").exit_code == 1
     assert not (tmp_path / "set").exists()
+
+
+def test_an_output_that_ends_with_a_slash_is_a_folder(tmp_path):
+    assert export("a", "--format", "csv", "-o", "out/").exit_code == 0
+    assert [path.name for path in (tmp_path / "out").iterdir()] == ["a.csv"]
+
+
+@pytest.mark.parametrize("readme", ["README", "README.md"])
+def test_a_studys_own_files_are_never_replaced(tmp_path, readme):
+    (study := tmp_path / "study").mkdir()
+    own = {"dataset_description.json": "{}", readme: "Ours."}
+    for name, text in own.items():
+        (study / name).write_text(text)
+    assert [export("a", "--subject", "ann", "-o", "study", "--force").exit_code for _ in range(2)] == [0, 0]
+    assert {path.name: path.read_text() for path in study.iterdir() if path.is_file()} == own
+    (events := study / "sub-bob" / "beh" / "sub-bob_task-monitoring_events.tsv").parent.mkdir(parents=True)
+    events.write_text("onset")
+    assert "not written by pulsetty" in export("a", "--subject", "bob", "-o", "study", "--force").stderr
+    assert [path.read_text() for path in events.parent.iterdir()] == ["onset"]
+
+
+@pytest.mark.parametrize(("second", "cause"), [("c", "are of nobody named and Bob"), ("a.jsonl", "is named twice")])
+def test_a_subject_is_one_person_and_has_each_session_once(sessions_folder, tmp_path, second, cause):
+    write_log(sessions_folder / "c.jsonl", noise(3), occasion=Occasion(person="Bob"))
+    result = export("a", second, "--subject", "ann", "-o", "study")
+    assert (result.exit_code, cause in result.stderr, (tmp_path / "study").exists()) == (1, True, False)
+
+
+def test_a_killed_export_leaves_nothing(tmp_path):
+    (out := tmp_path / "out").mkdir()
+    code = (
+        "import os, engine.session.export.bids as bids; from tui.cli import main;"
+        "bids._write_events = lambda *_: os.kill(os.getpid(), 9); main()"
+    )
+    killed = subprocess.run([sys.executable, "-c", code, "export", "a", "--format", "bids", "-o", out], cwd=ROOT)
+    assert (killed.returncode, list(out.iterdir())) == (-9, [])

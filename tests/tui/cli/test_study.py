@@ -127,7 +127,7 @@ def test_a_mark_lands_at_its_own_time_however_late_the_frames_are_measured(monke
     clock, events, began_unix_s = playback.Clock(), Mailbox(), 1.8e9
     tape = playback.insert(monkeypatch, playback.Tape())
     monkeypatch.setattr(
-        "engine.live.frame_loop.time", SimpleNamespace(monotonic=clock, time=lambda: began_unix_s + clock())
+        "engine.live.frame_loop.time", SimpleNamespace(perf_counter=clock, time=lambda: began_unix_s + clock())
     )
     session = LiveSession(
         tape, Settings(), sessions_folder, events, lambda _: None, Occasion(person="Ann"), clock=clock

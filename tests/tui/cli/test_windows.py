@@ -16,7 +16,7 @@ import pytest
 from engine.private_files import open_private
 from engine.session.log.encoding import END_LINE
 from engine.session.log.lock import mark_in_use
-from engine.session.store.catalog import all_sessions
+from engine.session.store.entry import read_entry
 from tests.logs import reading, write_log
 from tests.recordings import write_trace
 from tui.cli import main
@@ -80,9 +80,9 @@ def test_a_running_session_is_told_by_a_lock_that_keeps_no_reader_out(sessions_f
     monkeypatch.setitem(sys.modules, "msvcrt", msvcrt)
     monkeypatch.setattr("sys.platform", "win32")
     with log.open("rb") as writer:
-        assert [entry.state for entry in all_sessions([sessions_folder], pytest.fail)] == ["interrupted"]
+        assert read_entry(log).state == "interrupted"
         mark_in_use(writer.fileno())
-        assert [entry.state for entry in all_sessions([sessions_folder], pytest.fail)] == ["recording"]
+        assert read_entry(log).state == "recording"
         assert writer.tell() == 0 and all(place > 1e12 for _, place in held)
 
 

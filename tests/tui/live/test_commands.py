@@ -140,6 +140,7 @@ def test_stream_flushes_each_reading_and_lets_go_of_its_source_on_a_signal(serve
     assert [row["t"] for row in rows] == list(range(1, 9)) and rows[-1]["hr_bpm"] == pytest.approx(HR_BPM, abs=3)
     assert process.returncode == 0 and released.wait(30)
     assert errors.startswith("Logging to") and "TensorFlow" not in errors
+    assert all(row.pop("time") for row in rows)
     assert [reading.as_dict() for reading in finished_log(sessions_folder).readings[:8]] == rows
 
 

@@ -1,5 +1,6 @@
 """`pulsetty export`: sessions in a format that other tools read."""
 
+import os
 import re
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -9,7 +10,8 @@ import click
 
 from engine.errors import SessionError
 from engine.model.address import public_name
-from engine.session.export import FORMATS, TIMED_BEATS, WAVES_CSV, Format, export, export_subject
+from engine.session.export import FORMATS, TIMED_BEATS, WAVES_CSV, Format, export
+from engine.session.export.bids import export_subject
 from engine.session.export.data import ExportData
 from engine.session.export.tables import noise_warning
 from engine.session.log.part import SessionPart
@@ -40,9 +42,10 @@ def _subject(ctx: click.Context, param: click.Parameter, text: str | None) -> st
 @click.option(
     "--output",
     "-o",
-    type=click.Path(path_type=Path, readable=False),
+    "typed_output",
+    type=click.Path(readable=False),
     required=True,
-    help="A file; for bids or several sessions a folder.",
+    help="A file; a folder for bids, for several sessions, or if it ends with a slash.",
 )
 @click.option("--waves", is_flag=True, help="With csv: the waves, 30 rows a second, instead of the readings.")
 @click.option("--times", is_flag=True, help="With beats: each beat's time before its interval, so that gaps show.")
@@ -57,7 +60,7 @@ def command(
     more: tuple[str, ...],
     form: str | None,
     subject: str | None,
-    output: Path,
+    typed_output: str,
     waves: bool,
     times: bool,
     start: float | None,
@@ -72,7 +75,8 @@ def command(
     --output names, a file each; for bids they are one subject's. The export holds the recorded readings, or with
     --method and the like those of a re-analysis.
     """
-    if str(output) == "-":
+    output, is_folder = Path(typed_output), bool(more) or typed_output.endswith(("/", os.sep))
+    if typed_output == "-":
         raise click.UsageError("--output needs a path; `pulsetty analyze LOG` writes readings to standard output")
     form = format_of(form or ("bids" if subject else None), output)
     for flag, is_given, own in (("--waves", waves, "csv"), ("--times", times, "beats"), ("--subject", subject, "bids")):
@@ -83,12 +87,12 @@ def command(
         raise click.UsageError(f"{output}: several sessions need a folder, as in --format {form} --output exports")
     part = part_of(start, end)
     with ProgressBar() as bar:
-        openers = [partial(_opened, name, sessions, adjustments, part, bar) for name in dict.fromkeys((session, *more))]
+        openers = [partial(_opened, name, sessions, adjustments, part, bar) for name in (session, *more)]
         if chosen.is_folder:
             export_subject(openers, subject or "01", output, force)
             bar.say(f"Wrote {output}")
         else:
-            _export_each(openers, chosen, output, bool(more), force, bar)
+            _export_each(openers, chosen, output, is_folder, force, bar)
     if bar.failed:
         raise click.exceptions.Exit(1)
 

@@ -52,7 +52,7 @@ def command(form: str, as_json: bool, sessions: Path | None) -> None:
     """List saved sessions, oldest first, with each mean rate and the share of the time that it rests on."""
     folders = session_folders(sessions)
     entries = all_sessions(folders, print_message)[::-1]
-    for message in missing_folders(sessions):
+    for message in missing_folders(sessions, but_named=True):
         print_message(message)
     if as_json or form == "json":
         print_result(json.dumps([entry.as_dict() for entry in entries], indent=2))

@@ -68,6 +68,15 @@ def test_a_camera_is_opened_by_the_path_that_survives_replugging(plug):
     assert webcam.targets == [str(link)]
 
 
+def test_a_lasting_path_that_has_gone_to_the_infrared_node_is_not_followed(plug):
+    plug("free", "grey")
+    link, (colour, _) = linux.DEV / "by-id", linux.cameras()
+    link.symlink_to("video1")
+    assert linux.node_behind(link, colour) == linux.DEV / "video0"
+    (linux.DEV / "video0").unlink()
+    assert linux.node_behind(link, colour) is None
+
+
 def test_next_camera_goes_round_the_free_ones(plug):
     plug("free", "metadata", "busy", "free")
     assert [next_camera(name) for name in ("camera 0", "camera 3", "a.mp4")] == ["3", "0", "0"]
@@ -95,13 +104,13 @@ def test_a_slow_reader_gets_only_the_newest_frames_in_rgb(plug):
     webcam.shutter = threading.Semaphore(20)
     asked_for_more, grab = threading.Event(), webcam.grab
     webcam.grab = lambda: (webcam.grabs == 20 and asked_for_more.set()) or grab()
-    before_s = time.monotonic()
+    before_s = time.perf_counter()
     with closing(open_source(None, print)) as source:
         asked_for_more.wait(20)
         frame = next(iter(source))
         webcam.shutter.release(100)
     assert (frame.t, frame.rgb[0, 0, 0], frame.rgb[5, 5].tolist()) == (0, 21 - round(30 * BACKLOG_S), [140, 100, 60])
-    assert before_s < frame.captured_s < time.monotonic()
+    assert before_s < frame.captured_s < time.perf_counter()
 
 
 def test_an_unplugged_camera_is_an_outage_and_comes_back(plug):

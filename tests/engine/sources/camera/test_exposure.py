@@ -85,3 +85,13 @@ def test_a_fingertip_gets_a_lock_of_its_own_which_ends_with_it(always, locks):
         seen.append(modes(webcam))
     assert (seen[150], seen[299], seen[300]) == ((3, 1), (1, 0), (3, 1))
     assert (seen[149], seen[-1], len(said)) == (*[(1, 0) if always else (3, 1)] * 2, locks)
+
+
+@pytest.mark.parametrize(("mains_hz", "stale", "locked"), [(50, 270, 300), (50, 78, 300), (60, 300, 333)])
+def test_the_locked_exposure_spans_whole_swings_of_a_lamp(mains_hz, stale, locked):
+    webcam, said = Webcam(), []
+    webcam.state[cv2.CAP_PROP_EXPOSURE] = stale
+    lock = ExposureLock(webcam, "camera 0", said.append, mains_hz=mains_hz)
+    for index in range(240):
+        lock.see(index / 30, webcam.picture())
+    assert (webcam.get(cv2.CAP_PROP_EXPOSURE), said) == (locked, ["camera 0: exposure and white balance locked"])

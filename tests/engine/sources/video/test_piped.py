@@ -1,6 +1,10 @@
 """Through real named pipes."""
 
+import json
 import os
+import signal
+import subprocess
+import sys
 import tempfile
 import threading
 from contextlib import closing, suppress
@@ -9,15 +13,17 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from click.testing import CliRunner
 
 from engine import analyze
 from engine.errors import SourceError
 from engine.model.frame import Frame, Outage
-from engine.sources import open_source
+from engine.sources import open_source, pipe
 from engine.sources.camera.options import CameraOptions
 from engine.sources.video import piped
 from tests.logs import FIXTURE
 from tests.recordings import green_of, write_clip, write_trace
+from tui.cli import cli
 
 STAMPS_MS = np.arange(60) * 40
 
@@ -78,8 +84,42 @@ def test_a_bare_stream_is_timed_by_the_given_rate(fifo, tmp_path, monkeypatch, n
 
 
 def test_a_bare_file_is_never_timed_on_arrival(fifo, tmp_path):
+    data = write_clip(tmp_path / "a.h264", STAMPS_MS).read_bytes()
     with pytest.raises(SourceError, match=r"fifo: has no timestamps, and comes too fast .* --fps 30"):
-        list(analyze(fifo(write_clip(tmp_path / "a.h264", STAMPS_MS).read_bytes())))
+        frames_from(fifo(data))
+    with pytest.raises(SourceError, match=r"fifo: has no timestamps; give its frame rate, as in --fps 30"):
+        list(analyze(fifo(data)))
+
+
+def test_a_mov_without_its_first_box_is_read(fifo, tmp_path):
+    data = write_clip(tmp_path / "a.mov", np.arange(600) * 40).read_bytes()
+    assert len(frames_from(fifo(data.replace(b"ftyp", b"free", 1)))) == 600
+
+
+@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGKILL])
+def test_no_copy_of_the_video_stays_after_a_signal(tmp_path, number):
+    (held := tmp_path / "held").mkdir()
+    data = write_clip(tmp_path / "a.mp4", STAMPS_MS).read_bytes()
+    call, env = [sys.executable, "-m", "tui", "analyze", "-"], os.environ | {"TMPDIR": str(held)}
+    with subprocess.Popen(call, stdin=subprocess.PIPE, env=env, bufsize=0) as process:
+        process.stdin.write(data + bytes(2 * pipe.MAX_WAITING_BYTES))  # It returns once most has been copied.
+        process.send_signal(number)
+        assert (process.wait(), list(held.iterdir())) == (-number, [])
+
+
+def test_a_check_gives_up_on_a_silent_pipe(fifo):
+    result = CliRunner().invoke(cli, ["check", str(fifo(ends := threading.Event())), "--duration", "5"])
+    ends.set()
+    assert (result.exit_code, "fifo: no picture came in 5 s" in result.stderr) == (3, True)
+
+
+@pytest.mark.parametrize(("sent_in_s", "kind"), [(0, "video"), (8, "stream")])
+def test_a_pipe_counts_as_a_camera_only_if_it_comes_in_real_time(fifo, tmp_path, monkeypatch, sent_in_s, kind):
+    data = write_clip(tmp_path / "a.ts", np.arange(200) * 40).read_bytes()
+    monkeypatch.setattr(piped, "LEAD_S", 60)
+    monkeypatch.setattr(pipe.Pipe, "arrival_s", lambda self, place: self.began_s + sent_in_s * place / len(data))
+    CliRunner().invoke(cli, ["check", str(fifo(data))], catch_exceptions=False)
+    assert json.loads(CliRunner().invoke(cli, ["sessions", "--json"]).stdout)[0]["source_kind"] == kind
 
 
 @pytest.mark.parametrize("fps", [20, 400])

@@ -46,12 +46,21 @@ def with_key(path, owner, name, kind, value):
     return path
 
 
-@pytest.mark.parametrize(("captured", "kind"), [(60, "slow motion"), (240, "slow motion"), (10, "a time-lapse")])
+@pytest.mark.parametrize(("captured", "kind"), [(120, "slow motion"), (240, "slow motion")])
 def test_androids_tag_gives_the_real_times_and_is_said(tmp_path, captured, kind):
     times, said, duration_s = read(clip(tmp_path, {ANDROID: f"{captured:.6f}"}))
     assert times == pytest.approx(np.arange(90) / captured, abs=0.003)
     assert duration_s == pytest.approx(90 / captured, rel=0.02)
-    assert f"is {kind}, captured at {captured} frames a second" in said
+    assert f"is {kind}, captured at {captured} frames a second" in said and "--fps 30" in said
+
+
+@pytest.mark.parametrize(("name", "captured"), [("a.mov", 60), ("a.mov", 10), ("a.mkv", 120)])
+def test_a_tag_that_a_converter_may_have_left_names_both_readings(tmp_path, name, captured):
+    options = {"movflags": "use_metadata_tags"} if name == "a.mov" else {}
+    path = write_clip(tmp_path / name, PLAYED_MS, rate=30, tags={ANDROID: str(captured)}, options=options)
+    with pytest.raises(SourceError, match=f"give --fps {captured}; if it was converted .* --fps 30"):
+        read(path)
+    assert read(path, fps=30)[:2] == (pytest.approx(PLAYED_MS / 1000), "")
 
 
 @pytest.mark.parametrize("tag", ["30.000000", "24", "0", "nan", "fast"])
@@ -65,8 +74,8 @@ def test_sound_of_the_same_length_shows_that_the_camera_only_fell_short_of_its_r
 
 
 def test_a_part_of_slow_motion_is_chosen_in_real_seconds(tmp_path):
-    times, _, duration_s = read(clip(tmp_path, {ANDROID: "60"}), part=Part(0.5, 1))
-    assert (times, duration_s) == (pytest.approx(np.arange(30) / 60, abs=0.001), 0.5)
+    times, _, duration_s = read(clip(tmp_path, {ANDROID: "120"}), part=Part(0.25, 0.5))
+    assert (times, duration_s) == (pytest.approx(np.arange(30) / 120, abs=0.001), 0.25)
 
 
 def test_a_time_lapse_that_can_show_no_pulse_is_refused(tmp_path):
@@ -91,12 +100,11 @@ def samsung(folder):
 @pytest.mark.parametrize(
     "made",
     [
-        lambda folder: with_key(clip(folder), b"moov", INTENT, 21, bytes(8)),
         lambda folder: clip(folder, {"com.apple.quicktime.make": "Apple"}, np.cumsum([8] * 45 + [33] * 45)),
         edited,
         samsung,
     ],
-    ids=["shared by an iPhone", "stretched stamps", "edit list", "Samsung"],
+    ids=["stretched stamps", "edit list", "Samsung"],
 )
 def test_a_speed_that_varies_or_is_unknown_is_refused_unless_the_rate_is_given(tmp_path, made):
     with pytest.raises(SourceError, match=r"a\.mov: was slowed down .* varies or is unknown.* --fps"):
@@ -112,3 +120,9 @@ def test_a_speed_that_varies_or_is_unknown_is_refused_unless_the_rate_is_given(t
 def test_an_iphones_other_videos_keep_their_times(tmp_path, step_ms, kind, value):
     path = with_key(clip(tmp_path, stamps_ms=np.arange(90) * step_ms), b"moov", INTENT, kind, value)
     assert read(path)[:2] == (pytest.approx(np.arange(90) * step_ms / 1000, abs=0.001), "")
+
+
+@pytest.mark.parametrize("step_ms", [42, 33, 17])
+def test_an_iphone_video_at_an_ordinary_rate_is_never_refused_for_its_intent(tmp_path, step_ms):
+    times, said, _ = read(with_key(clip(tmp_path, stamps_ms=np.arange(90) * step_ms), b"moov", INTENT, 21, bytes(8)))
+    assert times == pytest.approx(np.arange(90) * step_ms / 1000, abs=0.001) and "--fps" in said

@@ -99,7 +99,7 @@ def test_motion_jpeg_is_timed_by_arrival_and_not_at_a_made_up_rate(serve, monkey
     jpeg = cv2.imencode(".jpg", picture(0))[1].tobytes()
     part = b"--frame\r\nContent-Type: image/jpeg\r\nContent-Length: %d\r\n\r\n%s\r\n" % (len(jpeg), jpeg)
 
-    monkeypatch.setattr(stream, "time", SimpleNamespace(monotonic=count(50, 0.1).__next__))
+    monkeypatch.setattr(stream, "time", SimpleNamespace(perf_counter=count(50, 0.1).__next__))
     place = serve(answer(part * 8, Content_Type="multipart/x-mixed-replace; boundary=frame"))
     with closing(open_source(f"http://{place}/video", print)) as source:
         frames = take_frames(iter(source), 6)
