@@ -12,8 +12,8 @@ from tempfile import TemporaryDirectory
 import av
 import numpy as np
 import psutil
-from process_cost import cost_of
 
+from benchmarks.process_cost import cost_of
 from engine.simulator.scene import Person, Scene
 from engine.simulator.source import SimulatedSource
 from tests.terminal import Terminal

@@ -7,7 +7,6 @@ level is fitted to them. Each patient is scored by that alone, with weights that
 """
 
 import argparse
-import os
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import closing
 from dataclasses import replace
@@ -16,18 +15,16 @@ from pathlib import Path
 from typing import Any
 from unittest.mock import patch
 
-os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-
 import numpy as np
 
 from engine.analysis import measured
 from engine.breath import confidence, signals
 from engine.breath.breaths import bands_to_try, find_breaths
 from engine.breath.motion import Motion
+from engine.datatypes.arrays import FloatArray
+from engine.datatypes.reading import Reading, Wave
+from engine.datatypes.sample import MEMORY_S, Sample, Series
 from engine.evaluation.metrics import TOLERANCE_BPM, Second, score
-from engine.model.arrays import FloatArray
-from engine.model.reading import Reading, Wave
-from engine.model.sample import MEMORY_S, Sample, Series
 from engine.monitor.monitor import Monitor
 from engine.native_log import native_noise_diverted
 from engine.settings import Settings

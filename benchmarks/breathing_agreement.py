@@ -4,19 +4,16 @@ With --copies, how often the rate of each copy agrees with that of its original 
 """
 
 import argparse
-import os
 from itertools import combinations
 from pathlib import Path
-
-os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import numpy as np
 
 from engine import analyze
 from engine.analysis import samples_in
-from engine.model.arrays import FloatArray
-from engine.model.reading import Wave
-from engine.model.sample import Sample
+from engine.datatypes.arrays import FloatArray
+from engine.datatypes.reading import Wave
+from engine.datatypes.sample import Sample
 from engine.monitor.monitor import Monitor
 from engine.native_log import native_noise_diverted
 from engine.settings import Settings

@@ -1,15 +1,12 @@
 """What parallax and a rolling shutter leave of the steadying of a camera in the hand, on simulated people."""
 
-import os
 from contextlib import closing
 from dataclasses import replace
-
-os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import numpy as np
 
 from engine.analysis import measured
-from engine.model.reading import Reading
+from engine.datatypes.reading import Reading
 from engine.native_log import native_noise_diverted
 from engine.settings import Settings
 from engine.simulator.scene import Person, Scene

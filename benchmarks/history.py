@@ -1,4 +1,4 @@
-"""What `check --every` costs, and how long `history` takes: `python benchmarks/history.py VIDEO`.
+"""What `check --every` costs, and how long `history` takes: `python -m benchmarks.history VIDEO`.
 
 Each time is that of a whole new process, with the files in the cache. The years are copies of a real check's log.
 """
@@ -68,9 +68,10 @@ def main() -> None:
         print(f"a check's log: {log.stat().st_size / 1e3:.0f} kB")
         write_copies(log, folder, mornings, repeated=False)
         print(f"history of a check a day for a year: {history_s(folder, 9):.2f} s (target 0.5)")
-        turns = [day + timedelta(minutes=120 + 10 * n) for day in mornings if day.weekday() < 5 for n in range(48)]
+        turns = [morning - timedelta(minutes=5 + 10 * n) for n in range(50_000)]
         write_copies(log, folder, turns, repeated=True)
-        print(f"with {len(turns):,} more, by a timer on working days: {history_s(folder, 3):.1f} s")
+        print(f"with {len(turns):,} more by a timer, the first time: {history_s(folder, 1):.1f} s")
+        print(f"and from the index: {history_s(folder, 5):.2f} s (target 1)")
 
 
 if __name__ == "__main__":

@@ -4,15 +4,12 @@ Green and HSV value run as in the `stft` preset. Every guess from the 20th secon
 rate over its window, whether or not it would be shown.
 """
 
-import os
 from contextlib import closing
 from dataclasses import replace
 
-os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-
 import numpy as np
 
-from engine.model.sample import Sample
+from engine.datatypes.sample import Sample
 from engine.monitor.monitor import Monitor
 from engine.native_log import native_noise_diverted
 from engine.settings import PRESETS, Settings

@@ -1,4 +1,4 @@
-"""What the live app costs: start-up, processor time, latency and lost frames. `python benchmarks/live.py`
+"""What the live app costs: start-up, processor time, latency and lost frames. `python -m benchmarks.live`
 
 The app runs on a pseudo-terminal of 120x36 and plays simulated H.264 videos. A file's frames are never dropped, so
 a frame counts as lost if a camera would have lost it: its turn came only after the camera's backlog was over.
@@ -65,7 +65,7 @@ def play(video: Path, fps: float, folder: Path) -> None:
     from tests.terminal import Terminal
 
     report = folder / "report.json"
-    command = [sys.executable, __file__, report, "live", video, "--sessions", folder]
+    command = [sys.executable, "-m", "benchmarks.live", report, "live", video, "--sessions", folder]
     with Terminal(command, 120, 36, OPENBLAS_NUM_THREADS="1") as terminal:
         terminal.wait_for("Ended", timeout_s=300)
         memory_mb = psutil.Process(terminal.process.pid).memory_info().rss / 1e6

@@ -1,6 +1,6 @@
 """The live app over a slow link: bytes written, delay of a key, and a stalled terminal.
 
-`python benchmarks/live_link.py`. The app runs on a pseudo-terminal of 80x24 in 24-bit colour, the dearest to send,
+`python -m benchmarks.live_link`. The app runs on a pseudo-terminal of 80x24 in 24-bit colour, the dearest to send,
 and plays a simulated person who sways.
 """
 
@@ -12,7 +12,7 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from engine.model.sample import Sample
+from engine.datatypes.sample import Sample
 from engine.session.log.reader import Session
 from engine.simulator.scene import Person, Scene
 from engine.simulator.video_file import write_video

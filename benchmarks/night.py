@@ -6,12 +6,9 @@ minutes, the picture is 160x120 at 5 frames a second.
 
 import argparse
 import asyncio
-import os
 import time
 from pathlib import Path
 from unittest.mock import patch
-
-os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import numpy as np
 import psutil

@@ -5,17 +5,14 @@ a cold start is when noise looks most like a pulse. With --breathing, the should
 """
 
 import argparse
-import os
 from concurrent.futures import ProcessPoolExecutor
 from itertools import cycle, product, repeat
-
-os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import numpy as np
 
 from engine.analysis import measured
-from engine.model.reading import Reading
-from engine.model.sample import Sample
+from engine.datatypes.reading import Reading
+from engine.datatypes.sample import Sample
 from engine.settings import Settings
 
 SLOPES = {"white": 0, "pink": 1, "drifting": 2}

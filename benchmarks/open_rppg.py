@@ -9,8 +9,7 @@ import json
 import subprocess
 from pathlib import Path
 
-from peers import ENVIRONMENT, peers_python
-
+from benchmarks.peers import ENVIRONMENT, peers_python
 from engine.evaluation.datasets import find_recordings, truth_of
 from engine.evaluation.metrics import TOLERANCE_BPM, Second, score
 

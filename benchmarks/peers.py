@@ -10,7 +10,7 @@ import tempfile
 from pathlib import Path
 from statistics import median
 
-from process_cost import cost_of
+from benchmarks.process_cost import cost_of
 
 ENVIRONMENT = Path(tempfile.gettempdir()) / "pulsetty-peers"
 REQUIREMENTS = ("open-rppg==0.1.1", "vitallens==0.6.2", "setuptools<80", "psutil")

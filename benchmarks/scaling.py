@@ -4,7 +4,6 @@ Also times the commands that should answer at once. Needs ffmpeg.
 """
 
 import argparse
-import os
 import subprocess
 import sys
 import tempfile
@@ -13,11 +12,9 @@ from itertools import count
 from pathlib import Path
 from statistics import median
 
-os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-
 import psutil
-from process_cost import cost_of
 
+from benchmarks.process_cost import cost_of
 from engine.monitor.monitor import Monitor
 from engine.settings import Settings
 from engine.simulator.scene import Scene

@@ -23,12 +23,13 @@ FPS = 35
 LOOP_S = 60
 HOURS = 8
 SESSIONS = 1000
+ITSELF = [sys.executable, "-m", "benchmarks.sessions"]
 
 
 def measured_minute() -> list[list[Any]]:
     """The records between one flush of a live writer and the next."""
     from engine.analysis import measured
-    from engine.model.overlay import Box
+    from engine.datatypes.overlay import Box
     from engine.native_log import native_noise_diverted
     from engine.session.log.writer import FLUSH_EVERY_S
     from engine.settings import Settings
@@ -49,8 +50,8 @@ def measured_minute() -> list[list[Any]]:
 
 
 def log_lines(flushes: list[list[Any]], minutes: int, started: datetime) -> Iterator[bytes]:
-    from engine.model.frame import SourceInfo
-    from engine.model.reading import Reading
+    from engine.datatypes.frame import SourceInfo
+    from engine.datatypes.reading import Reading
     from engine.session.log.encoding import END_LINE, header_line, record_lines
     from engine.session.log.summary import summary_line
     from engine.session.log.totals import Totals
@@ -121,9 +122,9 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         # Each part has a process of its own, as a child inherits its parent's peak memory.
-        subprocess.run([sys.executable, __file__, "prepare", folder], check=True)
+        subprocess.run([*ITSELF, "prepare", folder], check=True)
         print(f"size: {(folder / 'long.jsonl').stat().st_size / HOURS / 1e6:.1f} MB an hour (target 30)", flush=True)
-        subprocess.run([sys.executable, __file__, "review", folder / "long.jsonl", str(time.time())], check=True)
+        subprocess.run([*ITSELF, "review", folder / "long.jsonl", str(time.time())], check=True)
         for kind in ("finished", "killed"):
             print(f"{SESSIONS} {kind} sessions listed: {listing_s(folder / kind):.2f} s (target 1)")
         (folder / "one").mkdir()

@@ -1,22 +1,19 @@
 """Heart rate variability against a chest strap's beats, and of simulated faces that are given real hearts."""
 
 import argparse
-import os
 import tempfile
 from collections.abc import Iterable
 from contextlib import closing
 from fractions import Fraction
 from pathlib import Path
 
-os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-
 import av
 import numpy as np
 
 from engine.analysis import samples_in
-from engine.model.arrays import FloatArray
-from engine.model.reading import Reading
-from engine.model.sample import Sample
+from engine.datatypes.arrays import FloatArray
+from engine.datatypes.reading import Reading
+from engine.datatypes.sample import Sample
 from engine.monitor.monitor import Monitor
 from engine.native_log import native_noise_diverted
 from engine.settings import Settings

@@ -6,6 +6,9 @@ from typing import TYPE_CHECKING, Any
 from engine.version import __version__ as __version__
 
 if TYPE_CHECKING:
+    from engine.datatypes.overlay import Box
+    from engine.datatypes.reading import Reading
+    from engine.datatypes.summary import Summary
     from engine.errors import PulsettyError
     from engine.library.files import analyze, summarize, summarize_faces
     from engine.library.live import mark, watch
@@ -13,9 +16,6 @@ if TYPE_CHECKING:
     from engine.library.measurement import Measurement, Signal
     from engine.library.methods import chrom, green, green_red, hsv_v, ica, lgi, omit, pbv, pos
     from engine.library.monitor import Monitor
-    from engine.model.overlay import Box
-    from engine.model.reading import Reading
-    from engine.model.summary import Summary
     from engine.settings import PRESETS, Settings
 
 __all__ = [
@@ -54,9 +54,9 @@ _HOMES = {
     "library.measurement": ("Measurement", "Signal"),
     "library.methods": ("chrom", "green", "green_red", "hsv_v", "ica", "lgi", "omit", "pbv", "pos"),
     "library.monitor": ("Monitor",),
-    "model.overlay": ("Box",),
-    "model.reading": ("Reading",),
-    "model.summary": ("Summary",),
+    "datatypes.overlay": ("Box",),
+    "datatypes.reading": ("Reading",),
+    "datatypes.summary": ("Summary",),
     "settings": ("PRESETS", "Settings"),
 }
 

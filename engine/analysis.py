@@ -8,12 +8,13 @@ from itertools import chain
 from pathlib import Path
 from typing import TypeAlias
 
+from engine.datatypes.frame import Notify, SourceInfo
+from engine.datatypes.reading import Reading
+from engine.datatypes.sample import Sample
+from engine.datatypes.summary import Summary
 from engine.errors import SessionError, SourceError
-from engine.model.frame import Notify, SourceInfo
-from engine.model.reading import Reading
-from engine.model.sample import Sample
-from engine.model.summary import Summary
 from engine.recording import Input, Job, Recording, opened
+from engine.second_process import SecondProcess
 from engine.session.log.reader import Session
 from engine.session.log.records import Note
 from engine.session.replay.replay import replay
@@ -37,13 +38,14 @@ def records_in(
 
     `progress` is given the share done, from 0 to 1. Raises SourceError or SessionError.
     """
-    with opened(source, job, notify) as recording:
+    vision = SecondProcess(notify)
+    with opened(source, job, vision.notify) as recording:
         session, who = recording.session, None if job.faces is None else 1
         yield from ((who, note) for note in (session.notes if session else ()))
         if session is not None and recording.is_whole:
             records = ((who, record) for record in _replayed(session, job, notify, progress, summarizes))
         else:
-            records = _measured(recording, job, notify, progress, summarizes)
+            records = _measured(recording, job, vision, progress, summarizes)
         person = (session.header.occasion.person or None) if session else None
         with closing(records):
             for who, record in records:
@@ -105,16 +107,18 @@ def _replayed(
 
 
 def _measured(
-    recording: Recording, job: Job, notify: Notify, progress: Progress | None, summarizes: bool
+    recording: Recording, job: Job, vision: SecondProcess, progress: Progress | None, summarizes: bool
 ) -> Generator[tuple[Who, Record], None, None]:
-    name, info, open_log = recording.name, recording.info, None
+    name, info, open_log, notify = recording.name, recording.info, None, vision.notify
     if job.log_folder is not None:
         from engine.session.log.writer import log_in_background
 
         open_log = partial(log_in_background, job.log_folder, info, recording.settings, notify, wait=True)
     subjects = Subjects(recording.settings, open_log, summarizes, job.faces, lambda text: notify(f"{name}: {text}"))
     yield None, recording.settings
-    with closing(subjects), closing(_seen(recording, subjects)) as moments:
+    seen = _seen(recording, subjects)
+    # A pipe is read by a thread, which a fork leaves behind.
+    with closing(subjects), closing(vision.run(seen) if info.kind in ("video", "images") else seen) as moments:
         for t, samples in moments:
             if progress is not None and info.duration_s:
                 progress(min(t / info.duration_s, 1.0))

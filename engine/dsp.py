@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.model.arrays import ComplexArray, FloatArray
+from engine.datatypes.arrays import ComplexArray, FloatArray
 
 
 @lru_cache(maxsize=64)

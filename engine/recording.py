@@ -7,9 +7,9 @@ from itertools import chain
 from pathlib import Path
 from typing import TypeAlias
 
+from engine.datatypes.frame import Frame, Notify, Outage, Source, SourceInfo
+from engine.datatypes.sample import TIME_DECIMALS, Sample
 from engine.errors import SettingsError, SourceError
-from engine.model.frame import Frame, Notify, Outage, Source, SourceInfo
-from engine.model.sample import TIME_DECIMALS, Sample
 from engine.session.log.reader import Session
 from engine.session.replay.replay import is_session_log, limit_of
 from engine.settings import Adjustments, Faces, Settings

@@ -5,8 +5,8 @@ from dataclasses import asdict, dataclass, field, fields, replace
 from typing import Any, Literal, TypeAlias
 
 from engine.breath.parts import BREATH_ESTIMATORS, BREATH_SIGNALS
+from engine.datatypes.overlay import Box
 from engine.errors import SettingsError
-from engine.model.overlay import Box
 from engine.pulse.classic.estimators import ESTIMATORS
 from engine.pulse.classic.filters import FILTERS
 from engine.pulse.classic.methods import METHODS

@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import Literal, TypeAlias
 
 from engine.analysis import Progress, Record, of_nobody, records_in
+from engine.datatypes.frame import Notify
+from engine.datatypes.reading import Reading
+from engine.datatypes.sample import Sample
+from engine.datatypes.summary import Summary
 from engine.errors import SourceError
-from engine.model.frame import Notify
-from engine.model.reading import Reading
-from engine.model.sample import Sample
-from engine.model.summary import Summary
 from engine.recording import Job
 from engine.session.log.records import Note
 from engine.session.subjects import Who

@@ -8,11 +8,11 @@ from datetime import date, datetime, timedelta
 from pathlib import Path
 from typing import Any
 
-from engine.model.frame import SourceInfo
-from engine.model.practice import Practice
-from engine.model.reading import Reading
-from engine.model.summary import Summary
-from engine.model.wall_clock import ClockTime
+from engine.datatypes.frame import SourceInfo
+from engine.datatypes.practice import Practice
+from engine.datatypes.reading import Reading
+from engine.datatypes.summary import Summary
+from engine.datatypes.wall_clock import ClockTime
 from engine.session.log.header import CHECK, PRACTICE, Occasion
 from engine.session.log.records import Record
 from engine.summary.answer import summary_of

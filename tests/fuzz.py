@@ -19,9 +19,9 @@ import atheris
 with atheris.instrument_imports(include=["engine", "tui", "tomllib"]):
     import click
 
+    from engine.datatypes.address import is_url, public_name
     from engine.errors import PulsettyError
     from engine.evaluation.reference import read_reference
-    from engine.model.address import is_url, public_name
     from engine.session.log.reader import Session
     from engine.session.store.catalog import all_sessions
     from engine.session.timeline import timeline

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from engine.model.frame import Frame
-from engine.model.sample import Flag, Sample
+from engine.datatypes.frame import Frame
+from engine.datatypes.sample import Flag, Sample
 
 
 def swinging_beats(seconds, mean_s=0.85, swing_s=0.04, breath_s=4.3, seed=1):

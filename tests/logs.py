@@ -7,9 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
-from engine.model.frame import SourceInfo
-from engine.model.reading import Reading
-from engine.model.sample import COLUMNS, Sample
+from engine.datatypes.frame import SourceInfo
+from engine.datatypes.reading import Reading
+from engine.datatypes.sample import COLUMNS, Sample
 from engine.session.log.encoding import END_LINE, header_line, record_lines
 from engine.session.log.header import Occasion
 from engine.session.log.reader import Session

@@ -8,9 +8,9 @@ from functools import cache, partial
 
 import pytest
 
-from engine.model.frame import Frame, Outage, SourceInfo
-from engine.model.overlay import Overlay
-from engine.model.sample import Flag, Sample
+from engine.datatypes.frame import Frame, Outage, SourceInfo
+from engine.datatypes.overlay import Overlay
+from engine.datatypes.sample import Flag, Sample
 from engine.settings import Settings
 from engine.simulator.scene import Person, Scene
 from engine.simulator.source import SimulatedSource

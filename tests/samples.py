@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine.model.sample import FACE_REGIONS, Flag, Sample
+from engine.datatypes.sample import FACE_REGIONS, Flag, Sample
 
 SKIN = np.array([180.0, 130.0, 110.0])
 BLOOD = np.array([0.43, 1.0, 0.69])

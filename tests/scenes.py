@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 from contextlib import closing
 
-from engine.model.frame import Frame
-from engine.model.reading import Reading
-from engine.model.sample import Sample
+from engine.datatypes.frame import Frame
+from engine.datatypes.reading import Reading
+from engine.datatypes.sample import Sample
 from engine.monitor.monitor import Monitor
 from engine.settings import PRESETS, Settings
 from engine.simulator.scene import Scene

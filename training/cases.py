@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.random import Generator
 
+from engine.datatypes.arrays import FloatArray
+from engine.datatypes.sample import FACE_REGIONS, HEAD, INDEX, Series
 from engine.dsp import smoothed
 from engine.evaluation.contact import SPAN_S
-from engine.model.arrays import FloatArray
-from engine.model.sample import FACE_REGIONS, HEAD, INDEX, Series
 from engine.pulse.classic.regions import ROIS
 from engine.pulse.traces import Traces, present_stretch, traces_of
 from training import fingertips, pulses, synthetic

@@ -8,9 +8,9 @@ from pathlib import Path
 
 import numpy as np
 
-from engine.model.arrays import FloatArray
-from engine.model.frame import Frame
-from engine.model.sample import COLUMNS, Series
+from engine.datatypes.arrays import FloatArray
+from engine.datatypes.frame import Frame
+from engine.datatypes.sample import COLUMNS, Series
 from engine.settings import Settings
 from engine.vision.sampler import Sampler
 from training.files import whole_file

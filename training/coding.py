@@ -7,8 +7,8 @@ from fractions import Fraction
 import av
 from numpy.random import Generator
 
-from engine.model.arrays import Image
-from engine.model.frame import Frame
+from engine.datatypes.arrays import Image
+from engine.datatypes.frame import Frame
 from engine.sources.video.pixels import frames_of
 
 _TICK_S = Fraction(1, 1000)

@@ -9,9 +9,9 @@ from pathlib import Path
 import numpy as np
 
 from engine.analysis import samples_in
+from engine.datatypes.arrays import FloatArray
+from engine.datatypes.sample import COLUMNS, Series
 from engine.errors import SourceError
-from engine.model.arrays import FloatArray
-from engine.model.sample import COLUMNS, Series
 from engine.native_log import native_noise_diverted
 from engine.settings import Settings
 from engine.vision.opencv import cv2

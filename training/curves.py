@@ -4,7 +4,7 @@ import numpy as np
 from numpy.random import Generator
 from scipy import fft
 
-from engine.model.arrays import FloatArray
+from engine.datatypes.arrays import FloatArray
 
 
 def between(random: Generator, least: float, most: float) -> float:

@@ -9,8 +9,8 @@ import av
 import numpy as np
 from numpy.random import Generator
 
-from engine.model.arrays import FloatArray, Image
-from engine.model.frame import Frame
+from engine.datatypes.arrays import FloatArray, Image
+from engine.datatypes.frame import Frame
 from engine.vision.opencv import cv2
 from training.coding import Codec, coded, h264, webcam
 from training.curves import between, noise, one_of

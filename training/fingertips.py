@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.random import Generator
 
+from engine.datatypes.arrays import FloatArray
+from engine.datatypes.sample import COLUMNS, Flag, Series
 from engine.dsp import smoothed, standardised
-from engine.model.arrays import FloatArray
-from engine.model.sample import COLUMNS, Flag, Series
 from training.curves import between, bursts, harmonics, noise, one_of, wander
 from training.pulses import ejected, turns_at
 

@@ -8,7 +8,7 @@ import numpy as np
 import torch
 from numpy.random import Generator
 
-from engine.model.arrays import FloatArray, IntArray
+from engine.datatypes.arrays import FloatArray, IntArray
 from engine.pulse.auto import inputs, networks
 from engine.pulse.auto.semi_markov import LENGTHS, LONGEST, SHORTEST
 from engine.pulse.auto.signals import PulseSignals, skin_of

@@ -7,7 +7,7 @@ import numpy as np
 import torch
 from numpy.random import Generator
 
-from engine.model.arrays import FloatArray
+from engine.datatypes.arrays import FloatArray
 from engine.pulse.auto import networks
 from engine.pulse.auto.confidence import FIRST_READING_S, TERMS, ConfidenceModel, chance_below, outcomes
 from engine.pulse.auto.evidence import JUDGED_S, Earlier

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 from numpy.random import Generator
 
-from engine.model.arrays import FloatArray, Image, IntArray
+from engine.datatypes.arrays import FloatArray, Image, IntArray
 from engine.settings import Settings
 from engine.vision.detect.detection import Detection
 from engine.vision.face.geometry import Face

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import torch
 
-from engine.model.arrays import FloatArray, IntArray
+from engine.datatypes.arrays import FloatArray, IntArray
 from engine.pulse.auto.inputs import STRIDE
 from engine.pulse.auto.semi_markov import (
     LENGTHS,

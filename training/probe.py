@@ -5,8 +5,8 @@ from unittest.mock import patch
 
 import numpy as np
 
-from engine.model.arrays import FloatArray
-from engine.model.sample import Series
+from engine.datatypes.arrays import FloatArray
+from engine.datatypes.sample import Series
 from engine.pulse.auto.confidence import ConfidenceModel
 from engine.pulse.auto.inputs import inputs_of
 from engine.pulse.auto.signals import skin_of
@@ -21,7 +21,7 @@ _SCENE = Scene(Person(size=0.36, y=0.4, hr_bpm=77, nod=Swing(1, 50)), duration_s
 
 
 # Another processor rounds differently. That must not tip a sample's last decimal, or one of a few drawn paths.
-@patch("engine.model.sample._SCALE", 1e9)
+@patch("engine.datatypes.sample._SCALE", 1e9)
 @patch("engine.pulse.auto.posterior.PATHS", 4096)
 def probe() -> FloatArray:
     """Some of the beat network's inputs, and all of the confidence's, through the real vision."""

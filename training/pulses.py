@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
-from engine.model.arrays import FloatArray
+from engine.datatypes.arrays import FloatArray
 from training.curves import between, harmonics, one_of, wander
 
 _LAGS_S = np.arange(-0.5, 3, 1 / 120)

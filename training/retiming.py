@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.random import Generator
 
-from engine.model.arrays import FloatArray
-from engine.model.sample import Flag, Series
+from engine.datatypes.arrays import FloatArray
+from engine.datatypes.sample import Flag, Series
 
 _EVENTS = Flag.NEW_FACE | Flag.REDRAWN
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
-from engine.model.arrays import BoolArray, FloatArray
+from engine.datatypes.arrays import BoolArray, FloatArray
 from training.curves import between, one_of, wander
 
 

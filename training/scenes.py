@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 from numpy.random import Generator
 
-from engine.model.frame import Frame
-from engine.model.sample import Series
+from engine.datatypes.frame import Frame
+from engine.datatypes.sample import Series
 from engine.simulator.actor import shaken
 from engine.simulator.scene import FACES, Person, Scene, Swing
 from engine.simulator.source import SimulatedSource

@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.random import Generator
 
+from engine.datatypes.arrays import FloatArray
+from engine.datatypes.sample import COLUMNS, FACE_REGIONS, HEAD, INDEX, PATCH_MIXES, Series
 from engine.dsp import smoothed
-from engine.model.arrays import FloatArray
-from engine.model.sample import COLUMNS, FACE_REGIONS, HEAD, INDEX, PATCH_MIXES, Series
 from engine.pulse.classic.methods import BLOOD
 from training.curves import between, bursts, harmonics, noise, one_of, wander
 from training.pulses import Pulse, blood, recoil, turns_at

@@ -4,10 +4,10 @@ import numpy as np
 from scipy import signal
 from scipy.ndimage import median_filter
 
+from engine.datatypes.arrays import FloatArray
+from engine.datatypes.sample import Series
 from engine.dsp import phasors, smoothed
 from engine.evaluation.contact import SPAN_S, beat_times
-from engine.model.arrays import FloatArray
-from engine.model.sample import Series
 from engine.pulse.auto.signals import muted, skin_of
 from engine.pulse.classic.regions import ROIS
 from engine.pulse.traces import RATE_HZ, present_stretch, traces_of

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 from numpy.random import Generator
 
-from engine.model.arrays import FloatArray
-from engine.model.sample import FACE_REGIONS, HEAD, PATCH_MIXES, Series
+from engine.datatypes.arrays import FloatArray
+from engine.datatypes.sample import FACE_REGIONS, HEAD, PATCH_MIXES, Series
 from training.clip import Clip
 from training.curves import between, noise, one_of, wander
 from training.pulses import turns_at

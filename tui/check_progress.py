@@ -4,10 +4,10 @@ from collections import defaultdict
 from dataclasses import replace
 from statistics import median
 
+from engine.datatypes.reading import Finding, Reading
+from engine.datatypes.variability import covered_s, is_too_noisy
 from engine.live.events import Conditions, DetailEvent, Event, ReadingEvent
 from engine.live.plan import Plan
-from engine.model.reading import Finding, Reading
-from engine.model.variability import covered_s, is_too_noisy
 from engine.summary.answer import NOBODY
 from engine.summary.recovery import followed_s, may_be_falling
 from engine.summary.seconds import Second

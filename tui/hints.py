@@ -4,14 +4,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
-from engine.model.summary import Summary
+from engine.datatypes.summary import Summary
 from engine.summary.answer import CONFLICTING_RATES, SHORT_PHASE
 from engine.summary.causes import words_for
 from engine.summary.statistics import HEART, RateKind, explains
 from engine.text import plain
 
 if TYPE_CHECKING:
-    from engine.model.reading import BreathStatus, Finding, Reading, Status
+    from engine.datatypes.reading import BreathStatus, Finding, Reading, Status
     from engine.settings import Settings
     from tui.widgets.theme import Role  # It loads Textual, which the plain commands do without.
 

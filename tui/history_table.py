@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from engine.model.practice import Practice
-from engine.model.recovery import Recovery
+from engine.datatypes.practice import Practice
+from engine.datatypes.recovery import Recovery
 from engine.session.history.baseline import Figure
 from engine.session.history.checks import Check
 from engine.session.history.results import Saved

@@ -5,7 +5,7 @@ from functools import lru_cache
 import numpy as np
 
 from engine.breath.motion import RATE_HZ, known
-from engine.model.arrays import ComplexArray, FloatArray
+from engine.datatypes.arrays import ComplexArray, FloatArray
 
 Band = tuple[float, float]  # Breaths a minute.
 

@@ -13,7 +13,7 @@ import numpy as np
 from engine.breath.bands import Band, band_passed, strong_rates_bpm, wave_of
 from engine.breath.motion import RATE_HZ, known, quantile, smoothed
 from engine.breath.signals import Form
-from engine.model.arrays import FloatArray, IntArray
+from engine.datatypes.arrays import FloatArray, IntArray
 
 SPAN_S = 30.0
 
@@ -27,7 +27,7 @@ _RECOUNT_SHARES = (0.2, 0.28, _SWING_SHARE, 0.5)
 # Small breaths between deep ones show only in a band that reaches this many times the rate. Each lies this many usual
 # lengths from the deep ones. In more than this share of the gaps, they are some other rhythm.
 _SMALL_UP_TO, _SMALL_APART, _SMALL_MOST = 4.0, 0.3, 0.3
-# It swings by the first share of their depth, and stays below their crests by the second.
+# In shares of the deep breaths' depth: how far a small one swings, and how far it stays below their crests.
 _SMALL_SWING, _SMALL_BELOW = 0.16, 0.1
 _ODD_LENGTH = math.log(1.4)
 # One breath may end where it began by chance.

@@ -3,7 +3,7 @@
 import numpy as np
 
 from engine.breath.motion import RATE_HZ
-from engine.model.arrays import FloatArray
+from engine.datatypes.arrays import FloatArray
 
 
 def _band_passed(wave: FloatArray, band_hz: tuple[float, float], order: int) -> FloatArray:

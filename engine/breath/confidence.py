@@ -19,8 +19,10 @@ _LIT = -1.0
 _SWAY = -2.0
 # An uneven breath may be a gesture. In less than these seconds, one breath too many makes the rate wrong.
 _UNEVEN_AND_FEW, _ENOUGH_S = -10.0, 24.0
-# Smooth fidgeting has a rough rhythm too, so unevenness beyond the first figure costs the second.
-_EVEN, _UNEVEN = 0.09, -25.0
+# Smooth fidgeting has a rough rhythm too. So breaths may be this uneven at no cost,
+_EVEN = 0.09
+# and each unit of unevenness beyond that changes the log odds by this.
+_UNEVEN = -25.0
 # One breath cannot show how uneven they are, so it counts as this.
 _UNKNOWN_UNEVENNESS = 0.15
 

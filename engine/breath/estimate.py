@@ -14,14 +14,15 @@ from engine.breath.light import changes_of_light, without_light
 from engine.breath.motion import RATE_HZ, Motion, known
 from engine.breath.parts import BREATH_ESTIMATORS, BREATH_SIGNALS, Signal
 from engine.breath.pause import Pause
-from engine.model.arrays import FloatArray
-from engine.model.gate import BREATH_GATE
-from engine.model.reading import BreathStatus, Wave
-from engine.model.sample import MEMORY_S, Flag, Series
+from engine.datatypes.arrays import FloatArray
+from engine.datatypes.gate import BREATH_GATE
+from engine.datatypes.reading import BreathStatus, Wave
+from engine.datatypes.sample import MEMORY_S, Flag, Series
 
 _WAVE_S, _SHORTEST_S = 45.0, 2.0
-# No rate comes before the first; after the second, a missing one is no longer put down to warming up.
-_EARLIEST_S, WARM_UP_S = 8.0, 15.0
+_EARLIEST_S = 8.0
+# Up to this time, a missing rate is put down to warming up.
+WARM_UP_S = 15.0
 # Fewer cannot be called uneven, until even the slowest breathing would have had as many.
 _FEWEST_BREATHS = 3
 FEW_BREATHS_S = _FEWEST_BREATHS * 60 / RATE_LIMITS_BPM[0]
@@ -29,16 +30,20 @@ _AGREEMENT_BPM = 1.5
 _RESTLESS_SHARE = 0.15
 # Shoulders sway if they move this many times as much across as up and down.
 _SWAYING = 2.0
-# The heart shakes the body too. From the first rate on a rhythm may be its beat, and is no breath above this share of
-# the heart's rate.
-_SLOWEST_HEART_BPM, _HEART_SHARE = 47.5, 0.7
+# The heart shakes the body too. A rhythm from this rate up may be its beat,
+_SLOWEST_HEART_BPM = 47.5
+# and then counts as breathing only below this share of the heart's rate.
+_HEART_SHARE = 0.7
 # The pulse's forms have one value a beat. Near half the heart's rate, they only say that the beats alternate.
 _NYQUIST_SHARE = 0.45
 # Blood pressure has a rhythm of its own up to this rate, which shows in every form of a pulse alike.
 _MAYER_WAVES_BPM = 9.0
-# A pulse samples a breath only a few times, so a fingertip's rate is the mean of so many seconds' counts. Their spread
-# beyond the first figure costs the second, in log odds for each breath a minute.
-_COUNTS, _STEADY_BPM, _UNSTEADY = 20, 0.3, -2.0
+# A pulse samples a breath only a few times, so a fingertip's rate is the mean of so many seconds' counts.
+_COUNTS = 20
+# They may spread by this much at no cost,
+_STEADY_BPM = 0.3
+# and each breath a minute beyond that changes the log odds by this.
+_UNSTEADY = -2.0
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,7 +10,7 @@ import numpy as np
 from engine.breath.bands import RATE_LIMITS_BPM, wave_of
 from engine.breath.motion import Motion, known
 from engine.breath.signals import Form
-from engine.model.arrays import FloatArray
+from engine.datatypes.arrays import FloatArray
 
 # A lamp changes the forehead by this share, and the background foretells this much of that. A head that moves does not.
 _LEAST_CHANGE, _FORETOLD = 0.008, 0.7

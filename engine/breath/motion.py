@@ -8,9 +8,9 @@ from functools import cached_property
 
 import numpy as np
 
-from engine.model.arrays import BoolArray, FloatArray
-from engine.model.reading import Wave
-from engine.model.sample import Flag, Series
+from engine.datatypes.arrays import BoolArray, FloatArray
+from engine.datatypes.reading import Wave
+from engine.datatypes.sample import Flag, Series
 
 RATE_HZ = 10.0
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from engine.breath.classic import fft_peaks_rate_bpm, peaks_rate_bpm
 from engine.breath.motion import Motion
 from engine.breath.signals import Form, chest, flow, head, pulse
-from engine.model.arrays import FloatArray
+from engine.datatypes.arrays import FloatArray
 
 Signal = Callable[[Motion], list[Form]]
 

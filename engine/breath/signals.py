@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.breath.bands import RATE_LIMITS_BPM, band_passed, spectrum, wave_of
 from engine.breath.motion import RATE_HZ, Motion, known, smoothed
-from engine.model.arrays import FloatArray
+from engine.datatypes.arrays import FloatArray
 
 # Flow's own noise stays under a third of this, even in poor light.
 _SMALLEST_BREATH_PX = 0.05

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.breath.estimate import FEW_BREATHS_S, WARM_UP_S, Breathing
-from engine.model.gate import BREATH_GATE
-from engine.model.reading import BreathStatus
+from engine.datatypes.gate import BREATH_GATE
+from engine.datatypes.reading import BreathStatus
 
 _LEAP_BPM = 3.0
 

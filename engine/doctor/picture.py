@@ -5,10 +5,10 @@ from contextlib import closing
 
 import numpy as np
 
+from engine.datatypes.frame import Notify, Outage, Source
+from engine.datatypes.reading import Finding
+from engine.datatypes.sample import Flag, Sample, Series
 from engine.doctor.check import Check
-from engine.model.frame import Notify, Outage, Source
-from engine.model.reading import Finding
-from engine.model.sample import Flag, Sample, Series
 from engine.pulse.classic.regions import ROIS
 from engine.pulse.diagnosis import diagnose, without_skin
 from engine.pulse.traces import present_stretch, traces_of

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import signal
 
-from engine.model.arrays import FloatArray
+from engine.datatypes.arrays import FloatArray
 
 SPAN_S = 10
 _GRID_HZ = 120

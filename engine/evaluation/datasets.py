@@ -11,10 +11,10 @@ from typing import Literal
 
 import numpy as np
 
+from engine.datatypes.arrays import FloatArray
+from engine.datatypes.frame import Notify
 from engine.errors import SourceError
 from engine.evaluation.reference import SUFFIX, Truth, VitalName, read_reference
-from engine.model.arrays import FloatArray
-from engine.model.frame import Notify
 from engine.session.replay.replay import is_session_log
 from engine.sources.folders import VIDEO_SUFFIXES, paths_under
 from engine.sources.tables.trace import Trace, is_trace

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.model.arrays import FloatArray
+from engine.datatypes.arrays import FloatArray
 
 # Leaving out the seconds without a guess would reward a method for giving up.
 NO_GUESS_ERROR_BPM = 30.0

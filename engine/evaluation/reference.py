@@ -3,8 +3,8 @@
 from pathlib import Path
 from typing import Literal
 
+from engine.datatypes.frame import Notify
 from engine.errors import SourceError
-from engine.model.frame import Notify
 from engine.sources.tables.table import TIME_NAMES, Table
 
 VitalName = Literal["hr", "rr"]

@@ -5,13 +5,13 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from engine.analysis import measured, readings_in, samples_in
+from engine.datatypes.frame import Notify
+from engine.datatypes.reading import Reading
+from engine.datatypes.sample import Sample
 from engine.errors import SessionError, SourceError
 from engine.evaluation.datasets import Recording, truth_of
 from engine.evaluation.metrics import Second
 from engine.evaluation.reference import Truth, VitalName
-from engine.model.frame import Notify
-from engine.model.reading import Reading
-from engine.model.sample import Sample
 from engine.pulse.classic.own_method import OwnMethod
 from engine.recording import Job
 from engine.session.replay.replay import is_session_log

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
+from engine.datatypes.arrays import FloatArray, Image
 from engine.errors import ArgumentError
-from engine.model.arrays import FloatArray, Image
 from engine.recording import Job
 from engine.settings import PRESETS, Adjustments, Settings
 from engine.sources.part import Part

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from os import PathLike
 
 from engine.analysis import readings_in, summaries_of
+from engine.datatypes.frame import Notify
+from engine.datatypes.reading import Reading
+from engine.datatypes.summary import Summary
 from engine.library.arguments import checked_path, job_of, log_warning
-from engine.model.frame import Notify
-from engine.model.reading import Reading
-from engine.model.summary import Summary
 from engine.settings import Settings
 from engine.sources.address import local_path
 

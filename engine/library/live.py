@@ -6,12 +6,12 @@ from contextlib import aclosing
 from os import PathLike
 from pathlib import Path
 
+from engine.datatypes.frame import Notify
+from engine.datatypes.reading import Reading
 from engine.library.arguments import checked_notify, checked_path, checked_settings, log_warning, wrong
 from engine.live.plan import Plan
 from engine.live.readings import measured_by
 from engine.live.worker import Worker
-from engine.model.frame import Notify
-from engine.model.reading import Reading
 from engine.session.marks import send_mark
 from engine.settings import Settings
 from engine.sources.camera.discovery import ask_camera_permission

@@ -10,12 +10,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.analysis import records_in
+from engine.datatypes.arrays import FloatArray
+from engine.datatypes.frame import Frame, Notify, SourceInfo
 from engine.errors import ArgumentError
 from engine.library.arguments import checked_numbers, checked_path, checked_times, job_of, log_warning, wrong
 from engine.library.measurement import Measurement
 from engine.library.monitor import OwnFrames
-from engine.model.arrays import FloatArray
-from engine.model.frame import Frame, Notify, SourceInfo
 from engine.recording import Input, Job
 from engine.session.store.catalog import find_session
 from engine.session.store.folder import session_folders

@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 
 from engine.analysis import Record
+from engine.datatypes.arrays import BoolArray, FloatArray
+from engine.datatypes.reading import BEAT_LISTS, Reading, Waves
+from engine.datatypes.sample import INDEX, REGIONS, Sample, Series
+from engine.datatypes.summary import Summary
 from engine.library.arguments import checked_path, log_warning
-from engine.model.arrays import BoolArray, FloatArray
-from engine.model.reading import BEAT_LISTS, Reading, Waves
-from engine.model.sample import INDEX, REGIONS, Sample, Series
-from engine.model.summary import Summary
 from engine.monitor.monitor import Monitor
 from engine.session.log.records import Note
 from engine.session.replay.waves import WAVE_HZ, Signals, join_signals

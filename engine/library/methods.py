@@ -6,9 +6,9 @@ The signals are not filtered. Up is brighter green, which is less blood.
 import numpy as np
 from numpy.typing import ArrayLike
 
+from engine.datatypes.arrays import FloatArray
 from engine.errors import ArgumentError
 from engine.library.arguments import checked_number, checked_numbers, wrong
-from engine.model.arrays import FloatArray
 from engine.pulse.classic.methods import METHODS
 
 _LEAST_HZ, _SHORTEST_S = 2.0, 2.0

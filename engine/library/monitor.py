@@ -7,6 +7,8 @@ from typing import Self
 
 from numpy.typing import ArrayLike
 
+from engine.datatypes.frame import Frame, Notify, SourceInfo
+from engine.datatypes.reading import Reading
 from engine.errors import ArgumentError
 from engine.library.arguments import (
     checked_notify,
@@ -16,8 +18,6 @@ from engine.library.arguments import (
     checked_settings,
     log_warning,
 )
-from engine.model.frame import Frame, Notify, SourceInfo
-from engine.model.reading import Reading
 from engine.session.subjects import Subjects
 from engine.settings import Settings
 from engine.sources.timeline import MIN_STEP_S

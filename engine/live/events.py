@@ -10,11 +10,11 @@ from datetime import datetime
 from pathlib import Path
 from typing import TypeAlias
 
-from engine.model.arrays import Image
-from engine.model.frame import SourceInfo
-from engine.model.overlay import Overlay
-from engine.model.reading import Candidate, Detail, Reading, Waves
-from engine.model.wall_clock import WallClock
+from engine.datatypes.arrays import Image
+from engine.datatypes.frame import SourceInfo
+from engine.datatypes.overlay import Overlay
+from engine.datatypes.reading import Candidate, Detail, Reading, Waves
+from engine.datatypes.wall_clock import WallClock
 
 # What is held for a reader that has stopped reading: eight hours of readings, about 15 MB.
 MAX_QUEUED_READINGS = 8 * 3600

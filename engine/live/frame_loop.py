@@ -8,18 +8,18 @@ from datetime import UTC, datetime
 from functools import partial
 from typing import cast
 
+from engine.datatypes.frame import Frame, Notify, Outage, Source
+from engine.datatypes.pace import Pace
+from engine.datatypes.practice import Practice
+from engine.datatypes.reading import Reading
+from engine.datatypes.recovery import Recovery
+from engine.datatypes.sample import Sample
+from engine.datatypes.strap import StrapPacket
 from engine.errors import SourceError
 from engine.live.events import Conditions, Mailbox, ReadingEvent
 from engine.live.plan import Outcome, Plan
 from engine.live.time_of_day import TimeOfDay
 from engine.live.views import Views, Wanted
-from engine.model.frame import Frame, Notify, Outage, Source
-from engine.model.pace import Pace
-from engine.model.practice import Practice
-from engine.model.reading import Reading
-from engine.model.recovery import Recovery
-from engine.model.sample import Sample
-from engine.model.strap import StrapPacket
 from engine.monitor.monitor import Monitor
 from engine.pulse.traces import LONGEST_GAP_S
 from engine.session.log.header import CHECK, RECOVERY

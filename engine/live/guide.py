@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.model.arrays import FloatArray
-from engine.model.pace import Pace
-from engine.model.practice import Practice
-from engine.model.reading import Detail, Wave
+from engine.datatypes.arrays import FloatArray
+from engine.datatypes.pace import Pace
+from engine.datatypes.practice import Practice
+from engine.datatypes.reading import Detail, Wave
 
 # The pacer waits this long for a first heart rate. The last is taken this long after it, when no paced beat counts.
 WAIT_S, REST_S = 15.0, 10.0

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from engine.model.practice import Practice
-from engine.model.recovery import Recovery
-from engine.model.summary import Summary
+from engine.datatypes.practice import Practice
+from engine.datatypes.recovery import Recovery
+from engine.datatypes.summary import Summary
 from engine.session.log.header import Occasion
 from engine.settings import Faces, Settings
 from engine.simulator.scene import Scene

@@ -11,10 +11,10 @@ from typing import cast
 
 import av
 
+from engine.datatypes.arrays import Image
+from engine.datatypes.frame import Frame, Outage
 from engine.errors import SourceError
 from engine.live.events import Mailbox, Notice, RecorderEvent
-from engine.model.arrays import Image
-from engine.model.frame import Frame, Outage
 from engine.private_files import open_private
 
 # Lossless H.264 of RGB is a seventh larger than FFV1, at half the processor time. Matroska plays without an index.
@@ -24,8 +24,10 @@ _MUXING = {"flush_packets": "1", "cluster_time_limit": "250"}
 MAX_WAITING_BYTES = 64_000_000
 # This much of the disk is left to the session's log and to everybody else.
 LEAST_FREE_BYTES = 200_000_000
-# At the end, a wait for the disk is said after the first of these, and given up when no frame was taken for the second.
-SAID_AFTER_S, STALLED_AFTER_S = 2.0, 60.0
+# At the end, the user is told of a wait for the disk that lasts this long.
+SAID_AFTER_S = 2.0
+# The wait is given up once the disk has taken no frame for this long.
+STALLED_AFTER_S = 60.0
 
 
 class Recorder:

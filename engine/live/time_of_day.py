@@ -3,7 +3,7 @@
 import time
 from datetime import UTC, datetime
 
-from engine.model.wall_clock import ClockTime, WallClock
+from engine.datatypes.wall_clock import ClockTime, WallClock
 
 # A smaller difference is a correction of the clock, or a wait between reading the two.
 _LEAP_S = 2.0

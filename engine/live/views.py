@@ -6,9 +6,9 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from engine.datatypes.frame import Frame, Outage
+from engine.datatypes.sample import TIME_DECIMALS
 from engine.live.events import Comparison, DetailEvent, Mailbox, Picture, WavesEvent
-from engine.model.frame import Frame, Outage
-from engine.model.sample import TIME_DECIMALS
 
 if TYPE_CHECKING:
     from engine.monitor.monitor import Monitor

@@ -11,16 +11,16 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from engine.datatypes.frame import Frame, Notify, Outage
+from engine.datatypes.pace import Pace
+from engine.datatypes.practice import Practice
+from engine.datatypes.strap import StrapPacket
 from engine.errors import PulsettyError
 from engine.live.classic_loader import ClassicLoader
 from engine.live.events import Ended, Failed, Mailbox, Notice
 from engine.live.plan import Outcome, Plan
 from engine.live.runs import Runs
 from engine.live.views import Wanted
-from engine.model.frame import Frame, Notify, Outage
-from engine.model.pace import Pace
-from engine.model.practice import Practice
-from engine.model.strap import StrapPacket
 from engine.native_log import native_log_path
 from engine.pulse.classic.own_method import came_from_own_method
 from engine.settings import Settings

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine.model.sample import COLUMNS, Sample, Series
+from engine.datatypes.sample import COLUMNS, Sample, Series
 
 # A minute at over 60 samples a second. Vision gives at most about 36; a faster trace just has a shorter past.
 _KEPT = 4096

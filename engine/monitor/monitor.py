@@ -12,9 +12,9 @@ import numpy as np
 from engine.breath.estimate import Breathing, breath_wave, estimate_breathing
 from engine.breath.motion import is_followed
 from engine.breath.status import View, breath_status, warm_up
-from engine.model.reading import BreathStatus, Candidate, Detail, Reading, Site, Wave, Waves
-from engine.model.sample import MEMORY_S, Flag, Sample, Series
-from engine.model.variability import Interval, noise_power_ms2
+from engine.datatypes.reading import BreathStatus, Candidate, Detail, Reading, Site, Wave, Waves
+from engine.datatypes.sample import MEMORY_S, Flag, Sample, Series
+from engine.datatypes.variability import Interval, noise_power_ms2
 from engine.monitor.history import History
 from engine.pulse.heart import Heart, candidates, present_wave, read_heart
 from engine.settings import Settings

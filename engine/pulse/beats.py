@@ -4,9 +4,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from engine.datatypes.arrays import BoolArray, FloatArray, IntArray
+from engine.datatypes.variability import Interval
 from engine.dsp import middle, moving_mean
-from engine.model.arrays import BoolArray, FloatArray, IntArray
-from engine.model.variability import Interval
 from engine.pulse.auto.posterior import BeatPosterior
 from engine.pulse.auto.signals import Skin, muted
 from engine.pulse.traces import RATE_HZ

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from engine.datatypes.arrays import FloatArray
 from engine.dsp import moving_mean
-from engine.model.arrays import FloatArray
 
 _FRAMES = 15
 

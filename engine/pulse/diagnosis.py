@@ -10,10 +10,10 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from engine.datatypes.arrays import FloatArray
+from engine.datatypes.reading import Cause, Finding, Status
+from engine.datatypes.sample import Flag, Series
 from engine.dsp import moving_mean
-from engine.model.arrays import FloatArray
-from engine.model.reading import Cause, Finding, Status
-from engine.model.sample import Flag, Series
 from engine.pulse.traces import RATE_HZ, Traces
 
 SPAN_S = 8.0

@@ -7,8 +7,8 @@ beat and comes back slowly, where a lamp's flicker and a tremor go both ways ali
 
 import numpy as np
 
+from engine.datatypes.arrays import BoolArray, FloatArray
 from engine.dsp import middle, moving_mean, smoothed
-from engine.model.arrays import BoolArray, FloatArray
 
 # No skin in white or warm light has so little green beside its red.
 _GREEN_THROUGH_A_FINGER = 0.27

@@ -4,10 +4,10 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from engine.model.gate import HEART_GATE
-from engine.model.reading import Candidate, Cause, Finding, Quality, Spectrum, Status, Wave
-from engine.model.sample import Flag, Series
-from engine.model.variability import Interval, Variability, variability_of
+from engine.datatypes.gate import HEART_GATE
+from engine.datatypes.reading import Candidate, Cause, Finding, Quality, Spectrum, Status, Wave
+from engine.datatypes.sample import Flag, Series
+from engine.datatypes.variability import Interval, Variability, variability_of
 from engine.pulse.auto.confidence import FIRST_READING_S, ConfidenceModel
 from engine.pulse.auto.evidence import Earlier
 from engine.pulse.auto.posterior import COUNTED_S, BeatPosterior

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from engine.datatypes.arrays import FloatArray
+from engine.datatypes.reading import Wave
 from engine.dsp import standardised
-from engine.model.arrays import FloatArray
-from engine.model.reading import Wave
 from engine.pulse.auto.confidence import ConfidenceModel
 from engine.pulse.auto.posterior import BeatPosterior, infer_beats
 from engine.pulse.auto.signals import BAND_BPM, PROJECTIONS, PulseSignals, skin_of

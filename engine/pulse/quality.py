@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.model.arrays import FloatArray
-from engine.model.reading import Quality
-from engine.model.sample import Series
+from engine.datatypes.arrays import FloatArray
+from engine.datatypes.reading import Quality
+from engine.datatypes.sample import Series
 from engine.pulse.classic.estimators import FilteredSignals
 from engine.pulse.diagnosis import speed
 from engine.pulse.spectra import snr_db

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from engine.datatypes.arrays import FloatArray
 from engine.dsp import peak_position
-from engine.model.arrays import FloatArray
 from engine.pulse.traces import RATE_HZ
 
 Band = tuple[float, float]

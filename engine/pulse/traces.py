@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from engine.model.arrays import BoolArray, FloatArray
-from engine.model.sample import CAMERA, HEAD, INDEX, PATCH_MIXES, Flag, Series
+from engine.datatypes.arrays import BoolArray, FloatArray
+from engine.datatypes.sample import CAMERA, HEAD, INDEX, PATCH_MIXES, Flag, Series
 from engine.pulse.clock import evened
 from engine.pulse.fingertip import mixed_channels
 

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, TypeAlias
 
+from engine.datatypes.frame import Frame, Notify, Outage
+from engine.datatypes.reading import Reading
+from engine.datatypes.sample import Sample
+from engine.datatypes.summary import Summary
+from engine.datatypes.wall_clock import ClockTime
 from engine.errors import SessionError
-from engine.model.frame import Frame, Notify, Outage
-from engine.model.reading import Reading
-from engine.model.sample import Sample
-from engine.model.summary import Summary
-from engine.model.wall_clock import ClockTime
 from engine.monitor.monitor import Monitor
 from engine.session.log.records import Event, SettingsChange
 from engine.session.store.labels import write_label

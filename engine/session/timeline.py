@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from engine.model.practice import Practice
-from engine.model.recovery import Recovery
-from engine.model.wall_clock import ClockTime, WallClock
+from engine.datatypes.practice import Practice
+from engine.datatypes.recovery import Recovery
+from engine.datatypes.wall_clock import ClockTime, WallClock
 from engine.session.log.records import Event, Note, PaceChange, SettingsChange, SourceChange
 from engine.settings import PRESETS, Settings
 from engine.text import clock, in_words, plain

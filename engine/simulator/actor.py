@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.model.arrays import FloatArray
+from engine.datatypes.arrays import FloatArray
 from engine.simulator.figures import figure
 from engine.simulator.recording import RecordedVitals
 from engine.simulator.scene import Person, Swing

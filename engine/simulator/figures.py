@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
+from engine.datatypes.arrays import FloatArray, Image
 from engine.errors import InstallError
-from engine.model.arrays import FloatArray, Image
 from engine.simulator.layer import Colour, Layer, mirrored, oval, rectangle, rounded
 from engine.simulator.sprite import Sprite, fixed_point
 from engine.vision.opencv import cv2

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.model.arrays import FloatArray, Image
+from engine.datatypes.arrays import FloatArray, Image
 from engine.simulator.sprite import CLEAR, Sprite, fixed_point
 from engine.vision.opencv import cv2
 

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
+from engine.datatypes.arrays import FloatArray
 from engine.errors import SourceError
-from engine.model.arrays import FloatArray
 from engine.simulator.scene import ContactWaves
 
 _SHORTEST_BEAT_S = 0.25

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from engine.model.arrays import FloatArray, Image
+from engine.datatypes.arrays import FloatArray, Image
 from engine.simulator.actor import Actor
 from engine.simulator.room import wall
 from engine.simulator.scene import Scene, value_at

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from engine.model.arrays import FloatArray
+from engine.datatypes.arrays import FloatArray
 from engine.simulator.actor import shaken
 from engine.simulator.scene import Scene
 from engine.simulator.vitals import Drift

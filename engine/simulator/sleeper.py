@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from engine.model.arrays import FloatArray
+from engine.datatypes.arrays import FloatArray
 from engine.simulator.layer import Layer, oval, rectangle, rounded
 from engine.simulator.scene import Person
 from engine.simulator.sprite import Sprite

@@ -7,8 +7,8 @@ from functools import partial
 
 import numpy as np
 
-from engine.model.arrays import FloatArray
-from engine.model.frame import Frame, SourceInfo
+from engine.datatypes.arrays import FloatArray
+from engine.datatypes.frame import Frame, SourceInfo
 from engine.simulator.actor import Actor, vitals_of
 from engine.simulator.scene import Person, Scene
 from engine.simulator.sensor import Camera, frame_times

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.model.arrays import Image
+from engine.datatypes.arrays import Image
 from engine.vision.opencv import cv2
 
 STEPS_A_LEVEL = 64

@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from engine.model.arrays import FloatArray
+from engine.datatypes.arrays import FloatArray
 from engine.simulator.layer import Layer, oval, rectangle
 from engine.simulator.scene import Thing
 from engine.simulator.sprite import Sprite

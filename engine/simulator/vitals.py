@@ -6,7 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
-from engine.model.arrays import FloatArray
+from engine.datatypes.arrays import FloatArray
 from engine.simulator.scene import Person, Steps, Swing, value_at
 
 # Breathing in takes less of a breath than breathing out.

@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
+from engine.datatypes.address import is_url
+from engine.datatypes.frame import Notify, Source
 from engine.errors import SourceError
-from engine.model.address import is_url
-from engine.model.frame import Notify, Source
 from engine.simulator.scene import DEMO, Scene
 from engine.sources.address import local_path, names_no_file
 from engine.sources.camera.discovery import cameras_in_words, is_camera

@@ -7,8 +7,8 @@ from os import PathLike, fspath
 from pathlib import Path
 from urllib.parse import unquote
 
+from engine.datatypes.address import is_url, public_name
 from engine.errors import SourceError
-from engine.model.address import is_url, public_name
 
 
 def local_path(named: str | PathLike[str]) -> Path:

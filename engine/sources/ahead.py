@@ -4,8 +4,9 @@ from collections.abc import Generator, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
+from engine.datatypes.frame import Frame
 from engine.errors import SourceError
-from engine.model.frame import Frame
+from engine.second_process import has_spare_core
 
 # Each frame that waits costs memory. Up to the last size, a second thread costs more time than it saves.
 _RUN_PX, _LONGEST_RUN, _SMALL_PX = 2_500_000, 8, 500_000
@@ -16,7 +17,7 @@ _Item = TypeVar("_Item")
 def _pixels_in(item: object) -> int:
     if not isinstance(item, Frame):
         return 1
-    return _RUN_PX if (planes := item.planes()) is None else planes.y.size
+    return _RUN_PX if (planes := item.planes) is None else planes.y.size
 
 
 def _runs(items: Iterator[_Item]) -> Iterator[tuple[list[_Item], int]]:
@@ -49,6 +50,6 @@ def read_ahead(items: Iterator[_Item]) -> Generator[_Item, None, None]:
         taken = next(runs, None)
         while taken is not None:
             run, pixels = taken
-            coming = thread.submit(next, runs, None) if pixels > _SMALL_PX else None
+            coming = thread.submit(next, runs, None) if pixels > _SMALL_PX and has_spare_core() else None
             yield from run
             taken = next(runs, None) if coming is None else coming.result()

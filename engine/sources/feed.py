@@ -7,8 +7,8 @@ from collections.abc import Callable, Generator, Iterator
 from contextlib import closing
 from dataclasses import replace
 
+from engine.datatypes.frame import Frame, Outage, SourceInfo
 from engine.errors import SourceError
-from engine.model.frame import Frame, Outage, SourceInfo
 from engine.sources.timeline import MIN_STEP_S
 
 OUTAGE_EVERY_S = 0.25

@@ -12,9 +12,9 @@ from bleak import BleakClient, BleakScanner
 from bleak.backends.device import BLEDevice
 from bleak.exc import BleakBluetoothNotAvailableError, BleakError
 
+from engine.datatypes.frame import Notify
+from engine.datatypes.strap import StrapPacket
 from engine.errors import SourceError
-from engine.model.frame import Notify
-from engine.model.strap import StrapPacket
 from engine.text import plain
 
 _SERVICE, _MEASUREMENT = (f"0000{short}-0000-1000-8000-00805f9b34fb" for short in ("180d", "2a37"))

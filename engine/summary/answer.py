@@ -13,8 +13,8 @@ from dataclasses import dataclass, replace
 from itertools import accumulate, pairwise
 from statistics import fmean
 
-from engine.model.gate import HEART_GATE
-from engine.model.summary import Summary
+from engine.datatypes.gate import HEART_GATE
+from engine.datatypes.summary import Summary
 from engine.summary.seconds import Second
 from engine.summary.statistics import BREATHING, HEART, RateKind, Spread, main_cause, main_reason
 from engine.summary.variability import variability_fields

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from engine.model.summary import Summary
+from engine.datatypes.summary import Summary
 from engine.summary.answer import summary_of
 from engine.summary.seconds import Second
 from engine.summary.statistics import BREATHING, HEART, RateKind, main_reason

@@ -5,8 +5,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from engine.model.arrays import FloatArray
-from engine.model.variability import Interval, gap_s, noise_power_ms2
+from engine.datatypes.arrays import FloatArray
+from engine.datatypes.variability import Interval, gap_s, noise_power_ms2
 
 LF_HZ, HF_HZ = (0.04, 0.15), (0.15, 0.4)
 SHORTEST_S = 120.0

@@ -6,10 +6,10 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from engine.model.checkpoint import Checkpoint
-from engine.model.reading import Reading
-from engine.model.sample import MEMORY_S, Flag, Sample, Series
-from engine.model.summary import Summary
+from engine.datatypes.checkpoint import Checkpoint
+from engine.datatypes.reading import Reading
+from engine.datatypes.sample import MEMORY_S, Flag, Sample, Series
+from engine.datatypes.summary import Summary
 from engine.pulse.auto.offline import REACH_S, offline_rates
 from engine.pulse.classic.regions import ROIS
 from engine.pulse.traces import present_stretch, traces_of

@@ -6,15 +6,17 @@ A reading is the mean over its window, so it belongs to the middle of that windo
 from collections.abc import Sequence
 from statistics import correlation, linear_regression
 
-from engine.model.recovery import Recovery
+from engine.datatypes.recovery import Recovery
 from engine.summary.answer import NOBODY, trusted_rates
 from engine.summary.seconds import Second
 from engine.summary.statistics import HEART
 
-# The rate at a moment is read off a line through the readings this near. They must span the second figure, and may end
-# short of the moment by the third.
-_NEAR_S, _LEAST_SPAN_S, _BEYOND_S = 10.0, 4.0, 6.0
-# After exercise a heart slows by 12 bpm or more in the first minute (Cole et al. 1999), and evenly. At rest it is
+# The rate at a moment is read off a line through the readings this near.
+_NEAR_S = 10.0
+_LEAST_SPAN_S = 4.0
+# The line is extended by no more than this beyond the readings.
+_BEYOND_S = 6.0
+# After exercise a heart slows by 12 bpm or more in the first minute, and evenly. At rest it is
 # slower than this to begin with, or it swings, and turns round within the time that is asked for.
 _RAISED_BPM, _FAST_BPM_PER_MIN, _EVENLY, _PROOF_S = 90.0, 10.0, 0.95, 20.0
 # Over a few seconds, a heart that recovers may seem to fall only half as fast.

@@ -1,17 +1,14 @@
-"""What a summary needs of each reading, packed so that a session may run for days. Free of NumPy."""
+"""What a summary needs of each reading, kept small so that a session may run for days. Free of NumPy."""
 
-import math
-import struct
-from array import array
+import pickle
+import zlib
 from collections.abc import Iterator
-from itertools import islice
 from typing import TYPE_CHECKING, NamedTuple
 
 if TYPE_CHECKING:
-    from engine.model.reading import Reading
+    from engine.datatypes.reading import Reading
 
-_PACKED = struct.Struct("<III7f")
-_DECIMALS = 2
+_BLOCK = 300
 
 
 class Second(NamedTuple):
@@ -45,23 +42,19 @@ class Second(NamedTuple):
 
 
 class Seconds:
-    """A list that only grows, by 40 bytes a second and 16 a beat."""
+    """A list that only grows. All but the newest are compressed, to some 40 bytes a second."""
 
     def __init__(self) -> None:
-        self._packed, self._beats = bytearray(), array("d")
-        self._states: dict[tuple[str, str, int, int, str, str | None], int] = {}
+        self._blocks: list[bytes] = []
+        self._newest: list[Second] = []
 
     def append(self, second: Second) -> None:
-        state = self._states.setdefault((*second[1:3], *second[9:12], second.cause), len(self._states))
-        numbers = (math.nan if value is None else value for value in (*second[3:9], second.beat_noise_ms))
-        self._packed += _PACKED.pack(second.t, state, len(second.ibi_ms), *numbers)
-        self._beats.extend(second.beats_s + second.ibi_ms)
+        self._newest.append(second)
+        if len(self._newest) == _BLOCK:
+            self._blocks.append(zlib.compress(pickle.dumps(self._newest)))
+            self._newest = []
 
     def __iter__(self) -> Iterator[Second]:
-        states, beats = list(self._states), iter(self._beats)
-        for t, state, count, *packed in _PACKED.iter_unpack(bytes(self._packed)):
-            *numbers, noise_ms = (None if math.isnan(value) else round(value, _DECIMALS) for value in packed)
-            lists = tuple(islice(beats, count)), tuple(islice(beats, count))
-            yield Second._make(
-                (t, *states[state][:2], *numbers, *states[state][2:5], noise_ms, *lists, states[state][5])
-            )
+        for block in self._blocks:
+            yield from pickle.loads(zlib.decompress(block))
+        yield from self._newest

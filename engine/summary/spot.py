@@ -47,10 +47,14 @@ def nobody_is_there(seconds: Sequence[Second]) -> bool:
 
 
 def is_over(seconds: Sequence[Second], beats_s: float = 0) -> bool:
-    """Whether both rates have settled, and are evidence enough for an answer; or so many seconds of beats are in."""
+    """Whether the heart has settled and gives an answer, and breathing gives one too or is not coming.
+
+    A check of variability is over once so many seconds of beats are in.
+    """
     if beats_s:
         return clean_s(seconds) >= beats_s
-    if not (_has_settled(seconds, HEART) and _has_settled(seconds, BREATHING)):
+    if not any(_has_settled(seconds[:end], HEART) for end in range(len(seconds), 0, -1)):
         return False
-    summary = summary_of(seconds)
-    return summary.reason == summary.rr_reason == "ok"
+    summary, lately = summary_of(seconds), seconds[_FIRST_RATE_S[BREATHING] - 1 :][-AGREEING_S:]
+    is_coming = len(lately) < AGREEING_S or any(one.rr_status in ("ok", "warming_up") for one in lately)
+    return summary.reason == "ok" and (summary.rr_reason == "ok" or not is_coming)

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, TypeAlias
 
-from engine.model.summary import Summary
+from engine.datatypes.summary import Summary
 from engine.summary.seconds import Second
 from engine.text import in_words
 
 if TYPE_CHECKING:
-    from engine.model.reading import Reading
+    from engine.datatypes.reading import Reading
 
 Moment: TypeAlias = "Reading | Second"
 

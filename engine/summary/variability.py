@@ -4,12 +4,20 @@ from collections.abc import Iterable, Sequence
 from statistics import median
 from typing import TYPE_CHECKING, Any
 
-from engine.model.summary import Summary
-from engine.model.variability import NOISY_BEATS, SHORTEST_S, TOO_FEW_BEATS, Interval, clean, covered_s, variability_of
+from engine.datatypes.summary import Summary
+from engine.datatypes.variability import (
+    NOISY_BEATS,
+    SHORTEST_S,
+    TOO_FEW_BEATS,
+    Interval,
+    clean,
+    covered_s,
+    variability_of,
+)
 from engine.summary.seconds import Second
 
 if TYPE_CHECKING:
-    from engine.model.reading import Reading
+    from engine.datatypes.reading import Reading
 
 # No spectrum is tried with less.
 _SPECTRUM_FROM_S = 90.0

@@ -1,7 +1,7 @@
 """A summary's variability in words, the same in every place that shows it. Free of NumPy."""
 
-from engine.model.summary import Summary
-from engine.model.variability import BEATS_LEFT_OUT, NOISY_BEATS, TOO_FEW_BEATS
+from engine.datatypes.summary import Summary
+from engine.datatypes.variability import BEATS_LEFT_OUT, NOISY_BEATS, TOO_FEW_BEATS
 from engine.text import plain
 
 MEANINGS = {

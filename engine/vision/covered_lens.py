@@ -5,7 +5,7 @@ from collections import deque
 
 import numpy as np
 
-from engine.model.arrays import BoolArray, FloatArray
+from engine.datatypes.arrays import BoolArray, FloatArray
 from engine.pulse.fingertip import has_fingertip_pulse, is_red_lit
 from engine.vision.frames.pixels import Area, Pixels
 from engine.vision.opencv import cv2
@@ -14,7 +14,7 @@ _LOOK_EVERY_S = 0.25
 _CELLS, _ROWS = 24, 120
 # A finger is out of focus: even the most sharply bent cells of its picture bend by less than this share of the level.
 _MOST_DETAIL, _NOISE_LEVELS, _BLANK_SHARE = 0.06, 1.5, 0.98
-# A finger beside an open part of the lens is noticed from the first share of the picture, and read from the second.
+# The shares of the picture from which a finger beside an open part of the lens is noticed, and read.
 _LEAST_PART, _READ_PART = 0.2, 0.45
 # The part that is read stays as it is while this share of it is covered.
 _STILL_COVERED = 0.9
@@ -22,8 +22,8 @@ _STILL_COVERED = 0.9
 _DARKEST = 8.0
 # A finger is on after so many looks at one, and off after so many at a scene.
 _LOOKS = 2
-# White balance can take the red out of a finger. So a blank picture of any colour is searched for a pulse, in spans of
-# the first length, until it has been blank for the second.
+# White balance can take the red out of a finger. So a blank picture of any colour is searched for a pulse for a while,
+# span by span.
 _PULSE_SPAN_S, _SEARCHED_S = 4.0, 20.0
 
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from itertools import count, product
 from typing import Literal
 
-from engine.model.arrays import FloatArray, Image
-from engine.model.frame import Frame, Notify, Outage
-from engine.model.sample import Flag, Sample
+from engine.datatypes.arrays import FloatArray, Image
+from engine.datatypes.frame import Frame, Notify, Outage
+from engine.datatypes.sample import Flag, Sample
 from engine.settings import Settings
 from engine.vision.detect.detection import Detection
 from engine.vision.detect.detectors import SAME_FACE_WIDTHS

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.model.arrays import FloatArray, Image
-from engine.model.frame import Frame, Notify, Outage
-from engine.model.overlay import Box, Overlay
-from engine.model.sample import CAMERA, COLUMNS, HEAD, INDEX, PATCH_MIXES, PERSON_BIT, TIME_DECIMALS, Flag, Sample
+from engine.datatypes.arrays import FloatArray, Image
+from engine.datatypes.frame import Frame, Notify, Outage
+from engine.datatypes.overlay import Box, Overlay
+from engine.datatypes.sample import CAMERA, COLUMNS, HEAD, INDEX, PATCH_MIXES, PERSON_BIT, TIME_DECIMALS, Flag, Sample
 from engine.settings import Settings
 from engine.vision.chest.body import Body
 from engine.vision.covered_lens import CoveredLens
@@ -100,7 +100,7 @@ class Sampler:
         """None for a frame that is skipped."""
         if isinstance(item, Frame) and (
             self._decimator.skips(round(item.t, TIME_DECIMALS))
-            or (item.t >= self._idle_until_s and self._decimator.is_unlit(item))
+            or (item.t >= self._idle_until_s and self._decimator.is_unlit(item, had_face=self.face is not None))
         ):
             return None
         return self.sample(item)

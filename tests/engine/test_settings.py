@@ -4,8 +4,8 @@ import sys
 
 import pytest
 
+from engine.datatypes.overlay import Box
 from engine.errors import SettingsError
-from engine.model.overlay import Box
 from engine.settings import PRESETS, Adjustments, Settings
 
 

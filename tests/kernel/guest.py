@@ -15,12 +15,12 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"
 sys.path.insert(0, str(Path(__file__).parents[2]))
 
 
+from engine.datatypes.frame import Frame, Outage
 from engine.doctor.picture import picture_checks
 from engine.errors import SourceError
 from engine.live.events import Conditions, Failed, ReadingEvent
 from engine.live.plan import Plan
 from engine.live.worker import Worker
-from engine.model.frame import Frame, Outage
 from engine.settings import Settings
 from engine.sources import open_source
 from engine.sources.camera.options import CameraOptions

@@ -4,8 +4,8 @@ import av
 import numpy as np
 import pytest
 
+from engine.datatypes.sample import Series
 from engine.errors import SourceError
-from engine.model.sample import Series
 from engine.pulse.auto import networks
 from engine.simulator.scene import Person, Scene
 from engine.simulator.source import SimulatedSource

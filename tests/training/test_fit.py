@@ -3,7 +3,7 @@ import pytest
 
 torch = pytest.importorskip("torch", reason="PyTorch is absent: install requirements-training.txt")
 
-from engine.model.sample import Series  # noqa: E402
+from engine.datatypes.sample import Series  # noqa: E402
 from engine.pulse.auto import networks  # noqa: E402
 from engine.pulse.auto.semi_markov import LENGTHS  # noqa: E402
 from tests.samples import skin_samples  # noqa: E402

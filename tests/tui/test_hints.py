@@ -7,8 +7,8 @@ from typing import get_args
 import numpy as np
 import pytest
 
-from engine.model.reading import BreathStatus, Cause, Finding, Status
-from engine.model.sample import Sample
+from engine.datatypes.reading import BreathStatus, Cause, Finding, Status
+from engine.datatypes.sample import Sample
 from engine.monitor.monitor import Monitor
 from engine.settings import Settings
 from engine.simulator.scene import Person, Scene

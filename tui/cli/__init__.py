@@ -17,6 +17,7 @@ from click.shell_completion import CompletionItem
 from engine import __version__
 from engine.errors import ConfigError, PulsettyError, SettingsError
 from engine.memory import use_one_arena
+from engine.second_process import allow_forking
 from engine.text import plain
 from tui.shutdown import unwinding_on_signals
 
@@ -52,7 +53,7 @@ def _is_for_live(first: str) -> bool:
 
 def _without_secrets(message: str, ctx: click.Context) -> str:
     """An error may quote any argument, as it is, as Python writes a text, or as a path."""
-    from engine.model.address import public_name
+    from engine.datatypes.address import public_name
 
     for argument in ctx.meta.get(_ARGUMENTS, ()):
         if found := re.search(r"[A-Za-z][A-Za-z0-9+.-]+://.*", argument, re.DOTALL):
@@ -132,6 +133,7 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     atexit.register(gc.freeze)  # The last collection would only free what the system frees anyway.
     use_one_arena()
+    allow_forking()
     # A pipe on Windows has a legacy code page, which lacks most letters.
     if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors in ("strict", "surrogateescape"):
         sys.stdout.reconfigure(errors="backslashreplace")

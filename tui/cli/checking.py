@@ -14,13 +14,13 @@ from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any
 
+from engine.datatypes.address import is_url
 from engine.errors import SessionError, SourceError
 from engine.live.plan import Plan
 from engine.live.readings import measured_by
 from engine.live.views import Wanted
 from engine.live.worker import Worker
 from engine.memory import return_free_memory
-from engine.model.address import is_url
 from engine.session.history.baseline import Baselines
 from engine.session.history.checks import at_rest
 from engine.session.history.owner import owned_by, owner_of

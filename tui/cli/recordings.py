@@ -4,8 +4,8 @@ import os
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
+from engine.datatypes.frame import Notify
 from engine.errors import SessionError
-from engine.model.frame import Notify
 from engine.session.store.catalog import find_session
 from engine.session.store.folder import session_folders
 from engine.sources.files import is_sequence

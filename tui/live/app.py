@@ -5,9 +5,9 @@ import gc
 from collections.abc import Sequence
 from pathlib import Path
 
+from engine.datatypes.pace import Pace
 from engine.live.events import Conditions, Ended, Failed
 from engine.live.worker import Worker
-from engine.model.pace import Pace
 from tui.base_app import BaseApp
 from tui.live.screen import LiveScreen
 from tui.widgets.plot import bare_figure

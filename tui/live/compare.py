@@ -7,7 +7,7 @@ from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.screen import ModalScreen
 
-from engine.model.reading import Candidate
+from engine.datatypes.reading import Candidate
 from engine.settings import CHOICES, Settings
 from tui.widgets.canvas import BOLD, REVERSE, Canvas
 from tui.widgets.pane import Pane

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 from textual.geometry import Region, Size
 
+from engine.datatypes.reading import Spectrum, Wave, only_ranges_bpm
 from engine.live.events import Conditions, DetailEvent, Picture, RecorderEvent, WavesEvent
-from engine.model.reading import Spectrum, Wave, only_ranges_bpm
 from engine.settings import Settings
 from engine.text import clock
 from tui.choices import Choice

@@ -7,10 +7,10 @@ from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.screen import Screen
 
+from engine.datatypes.pace import PACE_LIMITS, RATIOS, Pace
 from engine.live.events import DetailEvent, Ended, WavesEvent
 from engine.live.guide import Guide
 from engine.live.worker import Worker
-from engine.model.pace import PACE_LIMITS, RATIOS, Pace
 from tui.base_app import BaseApp
 from tui.live.dashboard import View
 from tui.live.help import HelpScreen

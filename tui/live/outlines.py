@@ -5,8 +5,8 @@ from typing import Literal
 
 import numpy as np
 
-from engine.model.arrays import FloatArray
-from engine.model.overlay import Box, Overlay
+from engine.datatypes.arrays import FloatArray
+from engine.datatypes.overlay import Box, Overlay
 from engine.pulse.classic.regions import ROIS
 from tui.widgets.theme import Role
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from engine.model.overlay import Box, Overlay
+from engine.datatypes.overlay import Box, Overlay
 from engine.settings import Settings
 from tui.live.outlines import Target
 

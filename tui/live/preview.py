@@ -14,7 +14,7 @@ from contextlib import suppress
 from importlib.metadata import distributions
 from pathlib import Path
 
-from engine.model.overlay import Box
+from engine.datatypes.overlay import Box
 from engine.native_log import native_log_path
 from engine.settings import Settings
 from tui.live.outlines import Target, outlines_of

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from engine.model.arrays import Image
+from engine.datatypes.arrays import Image
 from engine.vision.opencv import cv2
 from tui.live.outlines import Target
 

@@ -11,6 +11,8 @@ from textual.binding import BindingType
 from textual.screen import Screen
 from textual.timer import Timer
 
+from engine.datatypes.overlay import Box
+from engine.datatypes.pace import GUIDED_S, Pace
 from engine.live.events import (
     Comparison,
     Conditions,
@@ -24,8 +26,6 @@ from engine.live.events import (
 )
 from engine.live.views import Wanted
 from engine.live.worker import Worker
-from engine.model.overlay import Box
-from engine.model.pace import GUIDED_S, Pace
 from engine.settings import Settings
 from engine.text import clock, plain
 from tui.base_app import BaseApp

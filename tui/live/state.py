@@ -7,10 +7,10 @@ from itertools import islice
 
 import numpy as np
 
+from engine.datatypes.arrays import FloatArray
+from engine.datatypes.reading import Reading, Spectrum
+from engine.datatypes.wall_clock import WallClock
 from engine.live.events import Conditions, DetailEvent, Ended, Event, Picture, ReadingEvent, RecorderEvent, WavesEvent
-from engine.model.arrays import FloatArray
-from engine.model.reading import Reading, Spectrum
-from engine.model.wall_clock import WallClock
 from engine.settings import Settings
 from engine.text import FILE_KINDS
 from tui.hints import Advice, Hint, advice_for, advice_on

@@ -9,7 +9,7 @@ from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Horizontal
 
-from engine.model.practice import Practice
+from engine.datatypes.practice import Practice
 from engine.session.history.checks import Check, checks_in, main_group
 from engine.session.history.course import course_of_checks
 from engine.session.history.owner import Owner, owned_by, owner_of

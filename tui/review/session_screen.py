@@ -13,8 +13,8 @@ from textual.containers import Horizontal, Vertical
 from textual.screen import Screen
 from textual.worker import get_current_worker
 
+from engine.datatypes.reading import Reading, Spectrum, Wave
 from engine.errors import SessionError
-from engine.model.reading import Reading, Spectrum, Wave
 from engine.session.log.reader import Session
 from engine.session.replay.moment import Moment, Playhead
 from engine.session.replay.replay import Replay, limit_of

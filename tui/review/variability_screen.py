@@ -7,8 +7,8 @@ from textual.binding import Binding, BindingType
 from textual.containers import Horizontal
 from textual.screen import Screen
 
-from engine.model.summary import Summary
-from engine.model.variability import Interval
+from engine.datatypes.summary import Summary
+from engine.datatypes.variability import Interval
 from tui.review.widgets.variability import FiguresPane, PoincarePane, TachogramPane
 from tui.widgets.key_bar import KeyBar
 

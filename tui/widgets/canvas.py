@@ -12,7 +12,7 @@ from rich.segment import Segment
 from rich.style import Style
 from textual.strip import Strip
 
-from engine.model.arrays import BoolArray, FloatArray, IntArray
+from engine.datatypes.arrays import BoolArray, FloatArray, IntArray
 from engine.text import plain
 from tui.widgets.ascii import BRAILLE_BITS, BRAILLE_BLANK
 

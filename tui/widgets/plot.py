@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from engine.model.arrays import FloatArray, IntArray
+from engine.datatypes.arrays import FloatArray, IntArray
 from tui.widgets.canvas import Canvas
 from tui.widgets.theme import Palette
 

@@ -5,8 +5,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from engine.model.arrays import FloatArray
-from engine.model.reading import Spectrum
+from engine.datatypes.arrays import FloatArray
+from engine.datatypes.reading import Spectrum
 from engine.text import TIME_STEPS_S
 from tui.widgets.canvas import BOLD, Canvas
 from tui.widgets.pane import Pane

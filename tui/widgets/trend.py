@@ -7,8 +7,8 @@ import numpy as np
 from textual import events
 from textual.message import Message
 
-from engine.model.arrays import BoolArray, FloatArray
-from engine.model.wall_clock import WallClock
+from engine.datatypes.arrays import BoolArray, FloatArray
+from engine.datatypes.wall_clock import WallClock
 from engine.text import TIME_STEPS_S, clock
 from tui.widgets.canvas import BOLD, Canvas, Span
 from tui.widgets.pane import Pane

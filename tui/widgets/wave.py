@@ -4,8 +4,8 @@ from typing import Literal
 
 import numpy as np
 
-from engine.model.reading import Wave
-from engine.model.wall_clock import WallClock
+from engine.datatypes.reading import Wave
+from engine.datatypes.wall_clock import WallClock
 from engine.text import TIME_STEPS_S, clock
 from tui.widgets.canvas import Canvas, Span
 from tui.widgets.pane import Pane

@@ -12,15 +12,17 @@ from functools import partial
 import numpy as np
 from scipy.signal import correlate
 
+from engine.datatypes.arrays import FloatArray, IntArray
+from engine.datatypes.reading import Reading
 from engine.errors import SourceError
 from engine.evaluation.sensor.record import SensorRecord
-from engine.model.arrays import FloatArray, IntArray
-from engine.model.reading import Reading
 from engine.summary.variability import intervals_of
 
 _GRID_HZ = 5
-# The rate from beat to beat is a mean over this time. No rate is more exact than the second figure.
-_BEAT_S, _RESOLUTION_BPM = 1.0, 0.4
+# The rate from beat to beat is a mean over this time.
+_BEAT_S = 1.0
+# No rate is more exact than this.
+_RESOLUTION_BPM = 0.4
 # Two clocks may be this far apart, beside any whole number of quarter hours up to a day.
 _CLOCKS_APART_S, _ZONE_S, _DAY_S = 45.0, 900, 86400
 _LONGEST_SEARCH_S = 3 * _DAY_S

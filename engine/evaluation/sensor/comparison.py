@@ -11,6 +11,10 @@ from pathlib import Path
 import numpy as np
 
 from engine.analysis import readings_in
+from engine.datatypes.arrays import FloatArray
+from engine.datatypes.frame import Notify
+from engine.datatypes.reading import Reading
+from engine.datatypes.variability import Interval, clean, variability_of
 from engine.errors import SourceError
 from engine.evaluation.contact import SPAN_S
 from engine.evaluation.metrics import Second
@@ -18,10 +22,6 @@ from engine.evaluation.reference import Truth
 from engine.evaluation.sensor.alignment import Alignment, align, nearest
 from engine.evaluation.sensor.files import read_sensor
 from engine.evaluation.sensor.record import EARLIEST_CLOCK_S, SensorRecord
-from engine.model.arrays import FloatArray
-from engine.model.frame import Notify
-from engine.model.reading import Reading
-from engine.model.variability import Interval, clean, variability_of
 from engine.recording import Job
 from engine.session.log.reader import Session
 from engine.session.replay.replay import is_session_log

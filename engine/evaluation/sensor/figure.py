@@ -3,9 +3,9 @@
 import numpy as np
 from matplotlib.figure import Figure
 
+from engine.datatypes.reading import only_ranges_bpm
 from engine.evaluation.bland_altman import draw_agreement
 from engine.evaluation.sensor.comparison import Comparison
-from engine.model.reading import only_ranges_bpm
 from engine.session.replay.track import tachogram
 from engine.summary.variability import intervals_of
 

@@ -10,11 +10,11 @@ from xml.etree import ElementTree
 
 import numpy as np
 
+from engine.datatypes.frame import Notify
 from engine.encodings import text_encoding
 from engine.errors import SourceError
 from engine.evaluation.sensor.record import SensorRecord
 from engine.evaluation.sensor.tables import read_table
-from engine.model.frame import Notify
 from engine.sources.files import first_bytes
 from engine.sources.tables.table import number_in
 

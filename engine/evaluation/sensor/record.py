@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from engine.datatypes.arrays import BoolArray, FloatArray
 from engine.errors import SourceError
 from engine.evaluation.contact import LONGEST_RATIO, SHORTEST_RATIO, SPAN_S
-from engine.model.arrays import BoolArray, FloatArray
 
 # Times from here on are Unix seconds.
 EARLIEST_CLOCK_S = 3e8

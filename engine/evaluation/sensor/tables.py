@@ -6,11 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
+from engine.datatypes.arrays import FloatArray
+from engine.datatypes.frame import Notify
 from engine.errors import SourceError
 from engine.evaluation.contact import beat_times
 from engine.evaluation.sensor.record import EARLIEST_CLOCK_S, SensorRecord
-from engine.model.arrays import FloatArray
-from engine.model.frame import Notify
 from engine.sources.tables.table import TIME_NAMES, MissingColumnsError, Table, lines_of, number_in
 
 _TIMES = ("phone timestamp", *TIME_NAMES, "t s", "date", "datetime", "date time", "since start")

@@ -5,8 +5,8 @@ from functools import cache
 
 import numpy as np
 
+from engine.datatypes.arrays import ComplexArray, FloatArray
 from engine.dsp import middle, smoothed
-from engine.model.arrays import ComplexArray, FloatArray
 from engine.pulse.spectra import Band
 from engine.pulse.traces import RATE_HZ, Traces
 

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from engine.model.arrays import FloatArray
+from engine.datatypes.arrays import FloatArray
 from engine.pulse.auto import networks
 from engine.pulse.auto.evidence import Earlier, Evidence
 from engine.pulse.auto.posterior import BeatPosterior, infer_beats

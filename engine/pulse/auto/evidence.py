@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
+from engine.datatypes.arrays import BoolArray, FloatArray
 from engine.dsp import moving_mean, phasors, quantile
-from engine.model.arrays import BoolArray, FloatArray
 from engine.pulse.auto.interference import LEAST_PULSE, Interference
 from engine.pulse.auto.posterior import COUNTED_S, BeatPosterior, infer_beats
 from engine.pulse.auto.semi_markov import RESCALED_EVERY

@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from engine.model.arrays import FloatArray
+from engine.datatypes.arrays import FloatArray
 from engine.pulse.auto.signals import MIXES, PULSE_ROWS, PulseSignals, muted
 from engine.pulse.traces import RATE_HZ
 

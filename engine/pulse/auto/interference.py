@@ -10,8 +10,8 @@ from functools import cached_property
 
 import numpy as np
 
+from engine.datatypes.arrays import FloatArray
 from engine.dsp import logistic, phasors
-from engine.model.arrays import FloatArray
 from engine.pulse.auto.cleaning import BACKGROUND_FLOOR, tilt_gain
 from engine.pulse.auto.posterior import BeatPosterior
 from engine.pulse.auto.signals import BAND_BPM, Skin, muted

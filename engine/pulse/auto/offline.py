@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from engine.datatypes.arrays import FloatArray
+from engine.datatypes.gate import HEART_GATE
 from engine.dsp import moving_mean
-from engine.model.arrays import FloatArray
-from engine.model.gate import HEART_GATE
 from engine.pulse.auto.confidence import ConfidenceModel
 from engine.pulse.auto.posterior import COUNTED_S
 from engine.pulse.auto.signals import BAND_BPM, skin_of

@@ -9,8 +9,8 @@ from functools import cached_property
 
 import numpy as np
 
+from engine.datatypes.arrays import FloatArray, IntArray
 from engine.dsp import phasors, smoothed
-from engine.model.arrays import FloatArray, IntArray
 from engine.pulse.auto import networks, semi_markov
 from engine.pulse.auto.inputs import first_steps, inputs_of, second_steps
 from engine.pulse.auto.signals import PULSE_ROWS, PulseSignals, muted

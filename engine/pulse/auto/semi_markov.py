@@ -11,7 +11,7 @@ from functools import cache
 import numpy as np
 from numpy.lib.stride_tricks import as_strided
 
-from engine.model.arrays import FloatArray, IntArray
+from engine.datatypes.arrays import FloatArray, IntArray
 from engine.pulse.auto.inputs import STRIDE
 from engine.pulse.traces import RATE_HZ
 

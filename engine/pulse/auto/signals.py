@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from engine.datatypes.arrays import FloatArray
+from engine.datatypes.sample import FACE_REGIONS, PATCH_MIXES
 from engine.dsp import middle, smoothed
-from engine.model.arrays import FloatArray
-from engine.model.sample import FACE_REGIONS, PATCH_MIXES
 from engine.pulse.auto.cleaning import Changes, changes_of
 from engine.pulse.classic.methods import BLOOD, auto
 from engine.pulse.spectra import Band

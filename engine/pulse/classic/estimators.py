@@ -7,8 +7,8 @@ from statistics import median
 
 import numpy as np
 
+from engine.datatypes.arrays import FloatArray
 from engine.dsp import peak_position, standardised
-from engine.model.arrays import FloatArray
 from engine.pulse.auto.posterior import BeatPosterior
 from engine.pulse.spectra import Band, peak_rate_bpm, power_spectrum
 from engine.pulse.traces import RATE_HZ

@@ -6,8 +6,8 @@ from functools import cache
 
 import numpy as np
 
+from engine.datatypes.arrays import FloatArray
 from engine.dsp import detrended, moving_mean
-from engine.model.arrays import FloatArray
 from engine.pulse.auto.cleaning import changes_of, pulse_shape
 from engine.pulse.spectra import Band
 from engine.pulse.traces import RATE_HZ, Traces

@@ -8,8 +8,8 @@ from collections.abc import Callable
 
 import numpy as np
 
+from engine.datatypes.arrays import FloatArray
 from engine.dsp import middle, moving_mean, smoothed
-from engine.model.arrays import FloatArray
 from engine.pulse.spectra import peakedness
 
 # The relative change of red, green and blue over a heartbeat (de Haan and van Leest 2014).

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from engine.datatypes.arrays import FloatArray
 from engine.errors import SettingsError
-from engine.model.arrays import FloatArray
 from engine.pulse.traces import RATE_HZ
 
 # From mean red, green and blue as (n, 3), and the samples a second, to a pulse signal as (n,).

@@ -5,11 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
+from engine.datatypes.arrays import FloatArray
+from engine.datatypes.reading import Reading, Waves, only_ranges_bpm
+from engine.datatypes.summary import Summary
+from engine.datatypes.variability import Interval
 from engine.errors import SessionError
-from engine.model.arrays import FloatArray
-from engine.model.reading import Reading, Waves, only_ranges_bpm
-from engine.model.summary import Summary
-from engine.model.variability import Interval
 from engine.session.log.reader import Session
 from engine.session.replay.replay import Replay
 from engine.session.replay.summary import summary_after

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 from edfio import Edf, EdfAnnotation, EdfSignal, Recording
 
-from engine.model.arrays import FloatArray
+from engine.datatypes.arrays import FloatArray
 from engine.session.export.data import ExportData
 from engine.session.replay.waves import WAVE_HZ
 from engine.summary.statistics import BREATHING, HEART, RATE_KINDS, gaps

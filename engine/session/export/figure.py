@@ -11,8 +11,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MultipleLocator
 
-from engine.model.reading import Reading, Wave
-from engine.model.wall_clock import WallClock
+from engine.datatypes.reading import Reading, Wave
+from engine.datatypes.wall_clock import WallClock
 from engine.session.export.data import ExportData
 from engine.session.replay.moment import Moment, Playhead
 from engine.summary.statistics import BREATHING, HEART, RateKind

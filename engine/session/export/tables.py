@@ -8,8 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
+from engine.datatypes.variability import added_to_rmssd_ms
 from engine.errors import SessionError
-from engine.model.variability import added_to_rmssd_ms
 from engine.session.cells import csv_line
 from engine.session.export.data import ExportData
 from engine.session.replay.waves import WAVE_HZ

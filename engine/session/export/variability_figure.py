@@ -6,8 +6,8 @@ import numpy as np
 from matplotlib import rc_context
 from matplotlib.figure import Figure
 
-from engine.model.variability import Interval, successive
-from engine.model.wall_clock import WallClock
+from engine.datatypes.variability import Interval, successive
+from engine.datatypes.wall_clock import WallClock
 from engine.session.export.figure import COLOURS, MUTED, STYLE, time_axis
 from engine.session.replay.track import tachogram
 from engine.summary.statistics import HEART

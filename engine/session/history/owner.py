@@ -8,7 +8,7 @@ from functools import lru_cache
 from operator import attrgetter
 from pathlib import Path
 
-from engine.model.address import is_url, public_name
+from engine.datatypes.address import is_url, public_name
 from engine.session.store.entry import Entry
 from engine.text import FILE_KINDS, is_local_file, plain, source_in_short
 

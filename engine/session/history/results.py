@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, Generic, TypeVar
 
-from engine.model.practice import Practice
-from engine.model.recovery import Recovery
+from engine.datatypes.practice import Practice
+from engine.datatypes.recovery import Recovery
 from engine.session.store.entry import Entry
 from engine.summary.night import Night
 

@@ -7,13 +7,13 @@ from typing import Any, get_type_hints
 
 import numpy as np
 
+from engine.datatypes.frame import SourceInfo
+from engine.datatypes.pace import Pace
+from engine.datatypes.reading import BEAT_LISTS, Cause, Reading
+from engine.datatypes.sample import COLUMNS, INDEX, Series
+from engine.datatypes.strap import StrapPacket
+from engine.datatypes.wall_clock import ClockTime
 from engine.errors import SettingsError
-from engine.model.frame import SourceInfo
-from engine.model.pace import Pace
-from engine.model.reading import BEAT_LISTS, Cause, Reading
-from engine.model.sample import COLUMNS, INDEX, Series
-from engine.model.strap import StrapPacket
-from engine.model.wall_clock import ClockTime
 from engine.session.log.encoding import LINE_SPAN_S
 from engine.session.log.lines import DamagedLineError, beats_of, local_time, number, rate_or_none, time_of, typed
 from engine.session.log.records import Event, Note, PaceChange, SettingsChange, SourceChange

@@ -9,15 +9,15 @@ from typing import Any
 
 import numpy as np
 
-from engine.model.checkpoint import Checkpoint
-from engine.model.frame import SourceInfo
-from engine.model.practice import Practice
-from engine.model.reading import Reading
-from engine.model.recovery import Recovery
-from engine.model.sample import COLUMNS, TIME_DECIMALS, Sample
-from engine.model.strap import StrapPacket
-from engine.model.summary import Summary
-from engine.model.wall_clock import ClockTime
+from engine.datatypes.checkpoint import Checkpoint
+from engine.datatypes.frame import SourceInfo
+from engine.datatypes.practice import Practice
+from engine.datatypes.reading import Reading
+from engine.datatypes.recovery import Recovery
+from engine.datatypes.sample import COLUMNS, TIME_DECIMALS, Sample
+from engine.datatypes.strap import StrapPacket
+from engine.datatypes.summary import Summary
+from engine.datatypes.wall_clock import ClockTime
 from engine.session.log.header import Header, Occasion
 from engine.session.log.lines import dump_line
 from engine.session.log.records import Event, Note, PaceChange, Record, SettingsChange

@@ -7,8 +7,8 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any, BinaryIO
 
+from engine.datatypes.address import public_name
 from engine.errors import SessionError
-from engine.model.address import public_name
 from engine.session.log.lines import MAX_LINE_BYTES, DamagedLineError, dump_line, load_line, local_time, number, typed
 
 FORMAT = "pulsetty-session"

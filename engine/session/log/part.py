@@ -6,11 +6,11 @@ from dataclasses import replace
 from datetime import timedelta
 from itertools import takewhile
 
+from engine.datatypes.practice import Practice
+from engine.datatypes.reading import Reading
+from engine.datatypes.sample import TIME_DECIMALS, Sample
+from engine.datatypes.wall_clock import ClockTime, WallClock
 from engine.errors import SessionError
-from engine.model.practice import Practice
-from engine.model.reading import Reading
-from engine.model.sample import TIME_DECIMALS, Sample
-from engine.model.wall_clock import ClockTime, WallClock
 from engine.session.log.reader import Session
 from engine.session.log.records import Event
 from engine.settings import Settings

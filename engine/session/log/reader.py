@@ -10,14 +10,14 @@ from operator import itemgetter
 from pathlib import Path
 from typing import BinaryIO, TypeAlias
 
+from engine.datatypes.frame import Notify
+from engine.datatypes.practice import Practice
+from engine.datatypes.reading import Reading
+from engine.datatypes.sample import Sample
+from engine.datatypes.strap import StrapPacket
+from engine.datatypes.summary import Summary
+from engine.datatypes.wall_clock import ClockTime, WallClock
 from engine.errors import SessionError, SettingsError
-from engine.model.frame import Notify
-from engine.model.practice import Practice
-from engine.model.reading import Reading
-from engine.model.sample import Sample
-from engine.model.strap import StrapPacket
-from engine.model.summary import Summary
-from engine.model.wall_clock import ClockTime, WallClock
 from engine.session.log.decoding import SampleDecoder, decode_event, decode_reading
 from engine.session.log.encoding import LINE_SPAN_S
 from engine.session.log.header import opened_log, read_header

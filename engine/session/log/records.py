@@ -3,16 +3,16 @@
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from engine.model.checkpoint import Checkpoint
-from engine.model.frame import SourceInfo
-from engine.model.pace import Pace
-from engine.model.practice import Practice
-from engine.model.reading import Reading
-from engine.model.recovery import Recovery
-from engine.model.sample import Sample
-from engine.model.strap import StrapPacket
-from engine.model.summary import Summary
-from engine.model.wall_clock import ClockTime
+from engine.datatypes.checkpoint import Checkpoint
+from engine.datatypes.frame import SourceInfo
+from engine.datatypes.pace import Pace
+from engine.datatypes.practice import Practice
+from engine.datatypes.reading import Reading
+from engine.datatypes.recovery import Recovery
+from engine.datatypes.sample import Sample
+from engine.datatypes.strap import StrapPacket
+from engine.datatypes.summary import Summary
+from engine.datatypes.wall_clock import ClockTime
 from engine.settings import Settings
 
 

@@ -4,7 +4,7 @@ import re
 from contextlib import suppress
 from typing import Any, BinaryIO, NamedTuple
 
-from engine.model.summary import Summary
+from engine.datatypes.summary import Summary
 from engine.session.log.header import CHECK, Header
 from engine.session.log.lines import MAX_RATE_BPM, DamagedLineError, load_line, number, time_of, typed
 from engine.session.log.scanning import believed, lines_in

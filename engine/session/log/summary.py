@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from engine.model.practice import Practice
-from engine.model.recovery import Recovery
-from engine.model.summary import Summary
+from engine.datatypes.practice import Practice
+from engine.datatypes.recovery import Recovery
+from engine.datatypes.summary import Summary
 from engine.session.log.lines import (
     MAX_RATE_BPM,
     MAX_TIME_S,

@@ -15,8 +15,8 @@ import aiofiles
 import aiofiles.os
 from aiofiles.threadpool.binary import AsyncFileIO
 
-from engine.model.frame import Notify, SourceInfo
-from engine.model.summary import Summary
+from engine.datatypes.frame import Notify, SourceInfo
+from engine.datatypes.summary import Summary
 from engine.session.log.disk import create_log, fate_of, sync, sync_folder
 from engine.session.log.encoding import END_LINE, header_line, record_lines
 from engine.session.log.header import Occasion

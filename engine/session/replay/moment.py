@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from engine.model.reading import Reading, Spectrum, Waves
+from engine.datatypes.reading import Reading, Spectrum, Waves
 from engine.session.log.reader import Session
 from engine.session.replay.replay import Replay
 from engine.settings import Adjustments

@@ -4,9 +4,9 @@ from bisect import bisect_right
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from engine.model.frame import Notify
-from engine.model.reading import Reading
-from engine.model.sample import MEMORY_S
+from engine.datatypes.frame import Notify
+from engine.datatypes.reading import Reading
+from engine.datatypes.sample import MEMORY_S
 from engine.monitor.monitor import Monitor
 from engine.session.log.header import begins_like_log
 from engine.session.log.lines import SUFFIX

@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
-from engine.model.reading import Reading
-from engine.model.sample import Sample
-from engine.model.summary import Summary
+from engine.datatypes.reading import Reading
+from engine.datatypes.sample import Sample
+from engine.datatypes.summary import Summary
 from engine.session.log.reader import Session
 from engine.settings import Adjustments, Settings
 from engine.summary.overview import Overview

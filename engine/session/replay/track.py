@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from engine.model.arrays import FloatArray
-from engine.model.reading import Reading, only_ranges_bpm
-from engine.model.summary import Summary
-from engine.model.variability import Interval
+from engine.datatypes.arrays import FloatArray
+from engine.datatypes.reading import Reading, only_ranges_bpm
+from engine.datatypes.summary import Summary
+from engine.datatypes.variability import Interval
 from engine.summary.statistics import HEART, RATE_KINDS, RateKind
 
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.model.arrays import FloatArray
-from engine.model.reading import Wave, Waves
+from engine.datatypes.arrays import FloatArray
+from engine.datatypes.reading import Wave, Waves
 
 WAVE_HZ = 30
 

@@ -8,9 +8,9 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
 
-from engine.model.practice import Practice
-from engine.model.recovery import Recovery
-from engine.model.summary import Summary
+from engine.datatypes.practice import Practice
+from engine.datatypes.recovery import Recovery
+from engine.datatypes.summary import Summary
 from engine.session.log.header import Header, opened_log, read_header
 from engine.session.log.lines import DamagedLineError, dump_line, load_line, time_of, typed
 from engine.session.log.lock import is_in_use

@@ -7,9 +7,9 @@ import time
 from collections.abc import Generator
 from functools import partial
 
+from engine.datatypes.arrays import Image
+from engine.datatypes.frame import Frame, Notify, Source, SourceInfo
 from engine.errors import SourceError
-from engine.model.arrays import Image
-from engine.model.frame import Frame, Notify, Source, SourceInfo
 from engine.native_log import native_noise_dropped
 from engine.sources.camera.clock import CaptureClock
 from engine.sources.camera.device import Device

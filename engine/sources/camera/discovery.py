@@ -7,8 +7,8 @@ from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
+from engine.datatypes.frame import Notify
 from engine.errors import SourceError
-from engine.model.frame import Notify
 from engine.sources.camera.device import Device
 
 RAW_ADVICE = "serve the camera through libcamera: pipe rpicam-vid into `pulsetty live -`, or use v4l2-relayd"

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.model.arrays import FloatArray, Image
-from engine.model.frame import Notify
+from engine.datatypes.arrays import FloatArray, Image
+from engine.datatypes.frame import Notify
 from engine.vision.opencv import cv2
 
 _SETTLED_FOR_S = 2.0

@@ -3,7 +3,7 @@
 import ctypes
 import time
 
-from engine.model.frame import Notify
+from engine.datatypes.frame import Notify
 from engine.sources.camera.device import Device
 
 # Values of AVAuthorizationStatus.

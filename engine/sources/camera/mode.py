@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.model.arrays import Image
+from engine.datatypes.arrays import Image
 from engine.sources.camera.options import CameraOptions
 from engine.vision.opencv import cv2
 

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from engine.datatypes.frame import Notify
 from engine.errors import SourceError
-from engine.model.frame import Notify
 from engine.sources.tables.table import TIME_NAMES, Table
 
 _NAMES = {

@@ -10,9 +10,9 @@ from datetime import UTC, datetime
 from itertools import islice
 from pathlib import Path
 
+from engine.datatypes.frame import Notify
 from engine.encodings import text_encoding
 from engine.errors import SourceError
-from engine.model.frame import Notify
 from engine.sources.files import first_bytes
 
 MAX_LINE_CHARS = 65_536

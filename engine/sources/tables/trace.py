@@ -10,11 +10,11 @@ from statistics import median
 
 import numpy as np
 
+from engine.datatypes.arrays import FloatArray
+from engine.datatypes.frame import Notify, SourceInfo
+from engine.datatypes.sample import Flag, Sample
 from engine.encodings import text_encoding
 from engine.errors import SourceError
-from engine.model.arrays import FloatArray
-from engine.model.frame import Notify, SourceInfo
-from engine.model.sample import Flag, Sample
 from engine.pulse.fingertip import has_fingertip_pulse, is_red_lit
 from engine.sources.files import first_bytes, is_sequence
 from engine.sources.tables.table import TIME_NAMES, MissingColumnsError, Table

@@ -11,8 +11,8 @@ from typing import TypeAlias, TypeVar
 import av
 from av.container import InputContainer
 
+from engine.datatypes.frame import Notify
 from engine.errors import SourceError
-from engine.model.frame import Notify
 from engine.sources.pipe import Pipe
 from engine.sources.timeline import steady_times
 

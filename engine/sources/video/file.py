@@ -9,9 +9,9 @@ from pathlib import Path
 import av
 from av.container import InputContainer
 
+from engine.datatypes.frame import Frame, Notify, Outage, SourceInfo
 from engine.encodings import text_encoding
 from engine.errors import SourceError
-from engine.model.frame import Frame, Notify, Outage, SourceInfo
 from engine.sources.feed import OUTAGE_EVERY_S
 from engine.sources.files import first_bytes
 from engine.sources.part import WHOLE, Part
@@ -21,7 +21,7 @@ from engine.sources.video.pixels import frames_of
 from engine.sources.video.speed import slowdown_of
 from engine.sources.video.tracks import chosen_track
 
-# In what --record wrote, every gap is real, and one that is longer than the first of these was an outage.
+# In what --record wrote, every gap is real, and a long one was an outage.
 _OUTAGE_FROM_S, _LONGEST_OUTAGE_S = 1.0, 7 * 86400.0
 
 

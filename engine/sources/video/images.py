@@ -8,8 +8,8 @@ from statistics import median
 
 import av
 
+from engine.datatypes.frame import Frame, Notify, SourceInfo
 from engine.errors import SourceError
-from engine.model.frame import Frame, Notify, SourceInfo
 from engine.sources.files import NUMBER_MARK
 from engine.sources.part import WHOLE, Part
 from engine.sources.timeline import MIN_STEP_S

@@ -6,9 +6,9 @@ from contextlib import closing
 
 import av
 
+from engine.datatypes.frame import Frame, Notify, Outage, Source, SourceInfo
 from engine.encodings import text_encoding
 from engine.errors import SourceError
-from engine.model.frame import Frame, Notify, Outage, Source, SourceInfo
 from engine.sources.feed import Feed
 from engine.sources.part import Part
 from engine.sources.pipe import Pipe

@@ -10,9 +10,9 @@ from av.video.plane import VideoPlane
 from av.video.reformatter import VideoReformatter
 from numpy.typing import NDArray
 
+from engine.datatypes.arrays import FloatArray, Image
+from engine.datatypes.frame import Frame, Notify, Planes
 from engine.errors import SourceError
-from engine.model.arrays import FloatArray, Image
-from engine.model.frame import Frame, Notify, Planes
 
 _UNSPECIFIED = 2
 # The matrices that swscale lacks, by their numbers in ITU-T H.273, and the nearest that it has: BT.2020 or BT.709.
@@ -55,7 +55,7 @@ def frames_of(
     """`peak` is the largest value that is known to come in 16-bit pictures."""
     converter = _Converter(name, notify, peak)
     for t, picture in timed:
-        yield Frame(t, partial(converter.upright_rgb, picture), planes=partial(converter.planes, picture))
+        yield Frame(t, partial(converter.upright_rgb, picture), find_planes=partial(converter.planes, picture))
 
 
 @cache

@@ -9,8 +9,8 @@ from statistics import median
 import av
 from av.container import InputContainer
 
+from engine.datatypes.frame import Notify
 from engine.errors import SourceError
-from engine.model.frame import Notify
 from engine.sources.camera.options import FPS_LIMITS
 from engine.sources.video.mp4 import has_retiming_edits, is_super_slow_motion, quicktime_tags
 

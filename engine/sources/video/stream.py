@@ -9,9 +9,9 @@ from functools import partial
 import av
 from av.container import InputContainer
 
+from engine.datatypes.address import public_name
+from engine.datatypes.frame import Frame, Notify, Source, SourceInfo
 from engine.errors import SourceError
-from engine.model.address import public_name
-from engine.model.frame import Frame, Notify, Source, SourceInfo
 from engine.sources.feed import Feed
 from engine.sources.part import WHOLE, Part
 from engine.sources.video.ffmpeg import BROKE_OFF, Decoder, Timing, cause_of, has_timestamps, open_container

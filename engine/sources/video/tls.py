@@ -9,8 +9,8 @@ from http.client import HTTPException, HTTPSConnection
 from pathlib import Path
 from urllib.parse import unquote, urljoin, urlsplit
 
+from engine.datatypes.frame import Notify
 from engine.errors import SourceError
-from engine.model.frame import Notify
 
 # Python and PyAV each look where the system that they were built on kept its authorities.
 BUNDLES = (

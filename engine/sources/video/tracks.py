@@ -6,8 +6,8 @@ from contextlib import closing, suppress
 import av
 from av.container import InputContainer
 
+from engine.datatypes.frame import Frame, Notify
 from engine.errors import SourceError
-from engine.model.frame import Frame, Notify
 from engine.sources.video.ffmpeg import check_size, picture_streams
 from engine.sources.video.pixels import frames_of
 

@@ -5,8 +5,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from engine.model.arrays import BoolArray, FloatArray, Image
-from engine.model.sample import Flag
+from engine.datatypes.arrays import BoolArray, FloatArray, Image
+from engine.datatypes.sample import Flag
 from engine.vision.chest.pose_search import PoseSearch
 from engine.vision.chest.search import ChestSearch
 from engine.vision.chest.torso import Torso, chest_colour

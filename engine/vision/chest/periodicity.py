@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine.model.arrays import BoolArray, ComplexArray, FloatArray
+from engine.datatypes.arrays import BoolArray, ComplexArray, FloatArray
 
 # Evenness takes this long to tell.
 EVEN_FOR_S = 12.0

@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from engine.model.arrays import FloatArray, Image
+from engine.datatypes.arrays import FloatArray, Image
 from engine.vision.chest.torso import POSE_TAKES_S, USUAL_SHOULDERS, in_background
 from engine.vision.face.geometry import FacePose
 from engine.vision.frames.change import ChangeDetector

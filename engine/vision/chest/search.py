@@ -10,8 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.model.arrays import BoolArray, FloatArray, Image
-from engine.model.sample import Flag
+from engine.datatypes.arrays import BoolArray, FloatArray, Image
+from engine.datatypes.sample import Flag
 from engine.vision.chest.periodicity import EVEN_FOR_S, Periodicity, evenness
 from engine.vision.motion.cells import CellFlow
 from engine.vision.opencv import cv2

@@ -8,7 +8,7 @@ from functools import partial
 
 import numpy as np
 
-from engine.model.arrays import FloatArray, Image
+from engine.datatypes.arrays import FloatArray, Image
 from engine.vision.frames.pixels import Pixels
 from engine.vision.motion.patches import PatchFlow
 

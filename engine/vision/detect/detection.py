@@ -6,9 +6,9 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import TypeVar
 
+from engine.datatypes.arrays import FloatArray, Image
+from engine.datatypes.frame import Notify
 from engine.memory import return_free_memory
-from engine.model.arrays import FloatArray, Image
-from engine.model.frame import Notify
 from engine.vision.detect import models
 from engine.vision.detect.detectors import DETECTORS, SAME_FACE_WIDTHS, Detector, HaarDetector
 from engine.vision.face.geometry import Face, FacePose

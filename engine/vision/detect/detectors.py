@@ -9,7 +9,7 @@ from typing import Protocol
 
 import numpy as np
 
-from engine.model.arrays import FloatArray, Image
+from engine.datatypes.arrays import FloatArray, Image
 from engine.vision.detect.models import BlazeFace, FaceMesh, brightened
 from engine.vision.face.geometry import Face, FacePose, average_face, face_from_mesh
 from engine.vision.frames.rotation import QUARTERS_DEG, Rotation, body_roll_deg

@@ -16,8 +16,8 @@ from typing import Any
 
 import numpy as np
 
+from engine.datatypes.arrays import FloatArray, Image
 from engine.dsp import quantile
-from engine.model.arrays import FloatArray, Image
 from engine.native_log import native_noise_dropped
 from engine.vision.detect.model_files import readable_root
 from engine.vision.frames.rotation import Rotation

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from engine.model.arrays import FloatArray, Image
+from engine.datatypes.arrays import FloatArray, Image
 from engine.vision.face.geometry import FacePose
 from engine.vision.opencv import cv2
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.model.arrays import FloatArray, Image
+from engine.datatypes.arrays import FloatArray, Image
 from engine.vision.face.geometry import Face, FacePose
 from engine.vision.frames.pixels import Pixels
 from engine.vision.motion.flow import fit_similarity, levelled, track

@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from engine.model.arrays import FloatArray, Image
+from engine.datatypes.arrays import FloatArray, Image
 from engine.vision.detect.detection import Detection
 from engine.vision.detect.detectors import SAME_FACE_WIDTHS
 from engine.vision.face.geometry import FacePose

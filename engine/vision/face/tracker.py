@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from engine.model.arrays import FloatArray, Image
-from engine.model.sample import Flag
+from engine.datatypes.arrays import FloatArray, Image
+from engine.datatypes.sample import Flag
 from engine.vision.detect.detection import Detection, roll_agrees
 from engine.vision.detect.detectors import SAME_FACE_WIDTHS
 from engine.vision.face.appearance import SAME_APPEARANCE, People, appearance_distance, appearance_of

@@ -1,6 +1,6 @@
 """Whether a picture still shows the same, so that a search that found nobody need not be repeated."""
 
-from engine.model.arrays import Image
+from engine.datatypes.arrays import Image
 from engine.vision.opencv import cv2
 
 _THUMBNAIL, _CHANGED_LEVELS = (32, 24), 8

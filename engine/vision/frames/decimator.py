@@ -5,16 +5,16 @@ A laptop's infrared camera lights only every second frame, and the others are le
 
 import math
 
-from engine.model.frame import Frame
+from engine.datatypes.frame import Frame
 from engine.vision.frames.pixels import pixels_of
 
 _SHORTEST_MEAN_STEP_S = 1 / 36
-_UNLIT_SHARE, _ROWS = 0.7, 8
+_UNLIT_SHARE, _ROWS, _WATCHED_S = 0.7, 8, 1.0
 
 
 class Decimator:
     def __init__(self) -> None:
-        self._previous_s = self._kept_s = -math.inf
+        self._previous_s = self._kept_s = self._doubt_s = -math.inf
         self._frame_step_s, self._level = math.inf, 0.0
 
     def skips(self, t: float) -> bool:
@@ -27,8 +27,14 @@ class Decimator:
         self._kept_s = t
         return False
 
-    def is_unlit(self, frame: Frame) -> bool:
-        """Whether it is far darker than the frame before. A lamp that is switched off costs one frame this way."""
+    def is_unlit(self, frame: Frame, had_face: bool = False) -> bool:
+        """Whether it is far darker than the frame before. That is not asked while a face is seen in every frame."""
+        self._doubt_s = self._doubt_s if had_face else frame.t
+        if frame.t - self._doubt_s > _WATCHED_S:
+            self._level = 0.0
+            return False
         pixels = pixels_of(frame)
         before, self._level = self._level, float(pixels.mean((0, 0, *pixels.size), _ROWS).sum())
-        return self._level < _UNLIT_SHARE * before
+        if is_unlit := self._level < _UNLIT_SHARE * before:
+            self._doubt_s = frame.t
+        return is_unlit

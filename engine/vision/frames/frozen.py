@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from engine.model.arrays import Image
+from engine.datatypes.arrays import Image
 from engine.vision.face.geometry import FacePose
 from engine.vision.frames.pixels import Area, Pixels
 from engine.vision.opencv import cv2

@@ -5,8 +5,8 @@ from typing import Protocol
 
 import numpy as np
 
-from engine.model.arrays import FloatArray, Image
-from engine.model.frame import Frame, Planes
+from engine.datatypes.arrays import FloatArray, Image
+from engine.datatypes.frame import Frame, Planes
 from engine.vision.frames.rotation import turned
 from engine.vision.opencv import cv2
 
@@ -34,7 +34,7 @@ class Pixels(Protocol):
 
 
 def pixels_of(frame: Frame) -> Pixels:
-    return RgbPixels(frame.rgb) if (planes := frame.planes()) is None else PlanarPixels(frame, planes)
+    return RgbPixels(frame.rgb) if (planes := frame.planes) is None else PlanarPixels(frame, planes)
 
 
 def _resized(image: Image, area: Area, shrink: int) -> Image:

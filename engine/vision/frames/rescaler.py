@@ -1,6 +1,6 @@
 """Holds a source's pictures at one scale, although calls and browser recordings change their size as they go."""
 
-from engine.model.frame import Notify
+from engine.datatypes.frame import Notify
 from engine.vision.frames.pixels import Pixels, RgbPixels
 from engine.vision.opencv import cv2
 

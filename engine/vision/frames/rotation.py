@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from engine.model.arrays import FloatArray, Image
+from engine.datatypes.arrays import FloatArray, Image
 from engine.vision.opencv import cv2
 
 QUARTERS_DEG = (0, 90, 270, 180)

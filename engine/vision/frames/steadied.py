@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine.model.arrays import FloatArray, Image
+from engine.datatypes.arrays import FloatArray, Image
 from engine.vision.frames.pixels import Area, Pixels, RgbPixels
 from engine.vision.opencv import cv2
 

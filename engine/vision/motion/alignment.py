@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from engine.model.arrays import FloatArray, Image
+from engine.datatypes.arrays import FloatArray, Image
 from engine.vision.frames.pixels import Pixels
 from engine.vision.motion.flow import gradients
 from engine.vision.opencv import cv2

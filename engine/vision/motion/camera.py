@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from engine.model.arrays import FloatArray
+from engine.datatypes.arrays import FloatArray
 from engine.vision.face.geometry import FacePose
 from engine.vision.frames.pixels import Pixels
 from engine.vision.motion.alignment import Alignment, Pyramid

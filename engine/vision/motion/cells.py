@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.model.arrays import BoolArray, FloatArray, Image
+from engine.datatypes.arrays import BoolArray, FloatArray, Image
 from engine.vision.motion.flow import gradients, solve_shift
 from engine.vision.opencv import cv2
 

@@ -4,7 +4,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from engine.model.arrays import BoolArray, FloatArray, Image
+from engine.datatypes.arrays import BoolArray, FloatArray, Image
 from engine.vision.opencv import cv2
 
 WINDOW_PX = 16

@@ -5,7 +5,7 @@ from itertools import pairwise, product
 
 import numpy as np
 
-from engine.model.arrays import FloatArray, Image
+from engine.datatypes.arrays import FloatArray, Image
 from engine.vision.frames.pixels import Pixels
 from engine.vision.motion.flow import WINDOW_PX, Tensor, fit_shift, gradients, levelled, track
 from engine.vision.opencv import cv2

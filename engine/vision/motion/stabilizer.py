@@ -10,7 +10,7 @@ from collections import deque
 
 import numpy as np
 
-from engine.model.arrays import FloatArray
+from engine.datatypes.arrays import FloatArray
 from engine.vision.face.geometry import FacePose
 from engine.vision.frames.pixels import Pixels
 from engine.vision.motion.camera import CameraMotion

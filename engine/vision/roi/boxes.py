@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from engine.model.arrays import FloatArray, Image
-from engine.model.overlay import Box
+from engine.datatypes.arrays import FloatArray, Image
+from engine.datatypes.overlay import Box
 from engine.vision.face.geometry import FacePose
 from engine.vision.frames.pixels import Area, Pixels
 from engine.vision.frames.rotation import body_roll_deg

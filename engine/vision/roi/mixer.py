@@ -14,8 +14,8 @@ from collections import deque
 
 import numpy as np
 
-from engine.model.arrays import FloatArray
-from engine.model.gate import Gate
+from engine.datatypes.arrays import FloatArray
+from engine.datatypes.gate import Gate
 from engine.pulse.classic.methods import BLOOD
 from engine.vision.roi.patches import GRID, SkinPatches
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine.model.arrays import FloatArray, Image
+from engine.datatypes.arrays import FloatArray, Image
 from engine.vision.opencv import cv2
 
 # Across and down: the patches, and the pixels to which the face is scaled.

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from engine.datatypes.arrays import FloatArray, Image
+from engine.datatypes.sample import FACE_REGIONS
 from engine.dsp import middle
-from engine.model.arrays import FloatArray, Image
-from engine.model.sample import FACE_REGIONS
 from engine.vision.opencv import cv2
 
 # How far skin may stray from the colour of its bare part, in natural logarithms. Shading changes its

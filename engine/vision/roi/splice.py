@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from engine.model.arrays import FloatArray
+from engine.datatypes.arrays import FloatArray
 
 
 class Splice:

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from engine.breath.estimate import Breathing, breath_wave, estimate_breathing
 from engine.breath.parts import BREATH_ESTIMATORS, BREATH_SIGNALS
 from engine.breath.status import View, breath_status, warm_up
-from engine.model.reading import Wave
-from engine.model.sample import COLUMNS, INDEX, Flag, Sample, Series
+from engine.datatypes.reading import Wave
+from engine.datatypes.sample import COLUMNS, INDEX, Flag, Sample, Series
 from engine.settings import Settings
 from tests.scenes import monitored
 

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from engine import Box, Settings, analyze
-from engine.model.frame import Frame
+from engine.datatypes.frame import Frame
 from engine.simulator.scene import ContactWaves, Person, Scene, Swing, Thing
 from engine.simulator.source import SimulatedSource
 from engine.sources import open_recording

@@ -7,7 +7,7 @@ from itertools import islice
 import numpy as np
 import pytest
 
-from engine.model.overlay import Box
+from engine.datatypes.overlay import Box
 from engine.monitor.monitor import Monitor
 from engine.settings import PRESETS, Settings
 from engine.simulator.scene import DEMO, ContactWaves, Person, Scene, Swing

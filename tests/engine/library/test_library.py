@@ -1,3 +1,4 @@
+import gc
 import subprocess
 import sys
 import threading
@@ -158,6 +159,7 @@ def test_a_monitors_memory_does_not_grow():
 
         def held_after(seconds):
             assert sum(len(monitor.push(PICTURE, t)) for t in np.arange(*seconds, 0.25)) > 100
+            gc.collect()  # It also empties Python's own lists of free tuples.
             return tracemalloc.get_traced_memory()[0]
 
         held_after((0, 200))

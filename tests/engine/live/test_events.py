@@ -1,9 +1,9 @@
 import asyncio
 import threading
 
+from engine.datatypes.reading import Wave, Waves
 from engine.live import events
 from engine.live.events import Comparison, Ended, Mailbox, Notice, ReadingEvent, WavesEvent
-from engine.model.reading import Wave, Waves
 from tests.logs import reading
 
 

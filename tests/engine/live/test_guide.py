@@ -3,9 +3,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from engine.datatypes.pace import Pace
+from engine.datatypes.reading import Detail, Quality, Spectrum
 from engine.live.guide import Guide
-from engine.model.pace import Pace
-from engine.model.reading import Detail, Quality, Spectrum
 from engine.monitor.monitor import Monitor
 from engine.simulator.scene import PACED_DEMO
 from tests.hearts import finger_samples

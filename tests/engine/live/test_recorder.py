@@ -11,11 +11,11 @@ import numpy as np
 import pytest
 
 from engine import analyze
+from engine.datatypes.frame import Frame, Outage
 from engine.errors import SourceError
 from engine.live import recorder
 from engine.live.events import Mailbox, Notice, RecorderEvent
 from engine.live.recorder import Recorder
-from engine.model.frame import Frame, Outage
 from engine.sources import open_recording
 
 PICTURES = np.random.default_rng(0).integers(256, size=(40, 49, 65, 3), dtype=np.uint8)

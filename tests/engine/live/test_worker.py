@@ -7,13 +7,13 @@ from contextlib import contextmanager
 import numpy as np
 import pytest
 
+from engine.datatypes.frame import SourceInfo
+from engine.datatypes.sample import Flag
 from engine.errors import SourceError
 from engine.live.events import Comparison, DetailEvent, Ended, Failed, Notice, Picture, ReadingEvent, WavesEvent
 from engine.live.plan import Plan
 from engine.live.views import Wanted
 from engine.live.worker import Worker
-from engine.model.frame import SourceInfo
-from engine.model.sample import Flag
 from engine.session.replay.replay import replay
 from engine.settings import PRESETS, Adjustments, Settings
 from tests.logs import opened, samples_in

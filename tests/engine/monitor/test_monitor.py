@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from engine.breath.estimate import Breathing
-from engine.model.gate import Gate
-from engine.model.sample import COLUMNS, INDEX, Flag, Sample
+from engine.datatypes.gate import Gate
+from engine.datatypes.sample import COLUMNS, INDEX, Flag, Sample
 from engine.monitor.monitor import Monitor
 from engine.pulse.classic.methods import METHODS
 from engine.settings import CHOICES, PRESETS, Settings

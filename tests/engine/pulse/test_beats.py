@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from engine.model.variability import Interval, variability_of
+from engine.datatypes.variability import Interval, variability_of
 from engine.summary.answer import summary_of
 from engine.summary.frequency_bands import band_powers_ms2
 from engine.summary.seconds import Second, Seconds

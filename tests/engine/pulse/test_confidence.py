@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from engine.model.sample import HEAD, MEMORY_S, Sample, Series
+from engine.datatypes.sample import HEAD, MEMORY_S, Sample, Series
 from engine.monitor.monitor import Monitor
 from engine.pulse.auto.confidence import TERMS, chance_below
 from engine.pulse.heart import Heart, read_heart

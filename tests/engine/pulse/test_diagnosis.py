@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from engine.model.frame import Frame
+from engine.datatypes.frame import Frame
 from engine.simulator.scene import Person, Scene, Swing
 from engine.simulator.source import SimulatedSource
 from engine.summary.answer import summary_of

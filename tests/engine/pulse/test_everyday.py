@@ -10,8 +10,8 @@ import numpy as np
 import pytest
 
 from engine import Box, Settings, analyze
-from engine.model.frame import Frame
-from engine.model.sample import Sample
+from engine.datatypes.frame import Frame
+from engine.datatypes.sample import Sample
 from engine.simulator.scene import Person, Scene
 from engine.simulator.source import SimulatedSource
 from engine.sources import open_recording

@@ -4,7 +4,7 @@ from functools import cache
 import numpy as np
 import pytest
 
-from engine.model.sample import Flag, Sample
+from engine.datatypes.sample import Flag, Sample
 from engine.monitor.monitor import Monitor
 from engine.settings import CHOICES, PRESETS, Settings
 from engine.simulator.scene import Person, Scene

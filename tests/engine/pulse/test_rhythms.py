@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from engine.model.sample import Sample
+from engine.datatypes.sample import Sample
 from engine.settings import Settings
 from engine.simulator.scene import Person, Scene
 from tests.samples import BLOOD, SKIN, skin_samples

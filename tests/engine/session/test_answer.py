@@ -65,8 +65,14 @@ def test_a_check_goes_on_until_settled_rates_are_an_answer():
     assert next(count for count in range(50) if is_over(rows[:count])) == 42  # Then 9 + 12 s are half.
 
 
-def test_packed_seconds_come_back_as_they_were():
-    rows = [*seconds([None, 70.3], [14.1, None]), Second.of(replace(reading(3), rmssd_ms=31.7), 4, 20)]
+@pytest.mark.parametrize(("status", "end"), [("no_chest", 14), ("motion", 14), ("warming_up", None)])
+def test_a_check_waits_only_for_a_breathing_rate_that_is_coming(status, end):
+    rows = [one._replace(rr_status=status) for one in seconds([None] * 4 + [70] * 26)]
+    assert next((count for count in range(30) if is_over(rows[:count])), None) == end
+
+
+def test_compressed_seconds_come_back_as_they_were():
+    rows = [*seconds([None, 70.3] * 400, [14.1, None] * 400), Second.of(replace(reading(3), rmssd_ms=31.7), 4, 20)]
     packed = Seconds()
     for one in rows:
         packed.append(one)

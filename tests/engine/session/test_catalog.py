@@ -8,9 +8,9 @@ from functools import partial
 
 import pytest
 
+from engine.datatypes.checkpoint import Checkpoint
+from engine.datatypes.sample import PERSON_BIT, Flag, Sample
 from engine.errors import SessionError
-from engine.model.checkpoint import Checkpoint
-from engine.model.sample import PERSON_BIT, Flag, Sample
 from engine.session.log.header import Occasion
 from engine.session.log.reader import Session
 from engine.session.log.writer import log_in_background

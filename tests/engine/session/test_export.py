@@ -17,11 +17,11 @@ import pyedflib
 import pytest
 from matplotlib.image import imread
 
+from engine.datatypes.frame import SourceInfo
+from engine.datatypes.pace import Pace
+from engine.datatypes.recovery import Recovery
+from engine.datatypes.wall_clock import ClockTime
 from engine.errors import SessionError
-from engine.model.frame import SourceInfo
-from engine.model.pace import Pace
-from engine.model.recovery import Recovery
-from engine.model.wall_clock import ClockTime
 from engine.session.cells import inert
 from engine.session.export import FORMATS, TIMED_BEATS, WAVES_CSV, export
 from engine.session.export.data import ExportData

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import pytest
 
-from engine.model.address import public_name
-from engine.model.frame import SourceInfo
+from engine.datatypes.address import public_name
+from engine.datatypes.frame import SourceInfo
 from engine.session.history.checks import checks_in, main_group
 from engine.session.history.course import course_of_checks, course_of_sessions, likeness
 from engine.session.history.owner import Owner, owned_by, owner_named

@@ -8,9 +8,9 @@ from types import SimpleNamespace
 import pytest
 from click.testing import CliRunner
 
+from engine.datatypes.frame import SourceInfo
+from engine.datatypes.wall_clock import ClockTime
 from engine.live.worker import Worker
-from engine.model.frame import SourceInfo
-from engine.model.wall_clock import ClockTime
 from engine.session.log.writer import log_in_background
 from engine.session.subjects import Subjects
 from engine.session.timeline import timeline

@@ -9,7 +9,7 @@ from click.testing import CliRunner
 
 from engine import PRESETS, Settings, summarize
 from engine.analysis import measured
-from engine.model.reading import Reading
+from engine.datatypes.reading import Reading
 from engine.simulator.scene import Person, Scene, Swing
 from engine.summary.overview import Overview
 from tests.recordings import SKIN, pulse_rows, write_trace

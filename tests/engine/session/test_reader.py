@@ -8,8 +8,8 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
+from engine.datatypes.sample import COLUMNS, Sample
 from engine.errors import SessionError
-from engine.model.sample import COLUMNS, Sample
 from engine.session.log.lines import MAX_LINE_BYTES
 from engine.session.log.reader import Session
 from engine.session.log.records import Note, SettingsChange

@@ -4,9 +4,9 @@ from itertools import islice
 import numpy as np
 import pytest
 
+from engine.datatypes.reading import Reading
+from engine.datatypes.sample import Flag, Sample
 from engine.errors import SessionError
-from engine.model.reading import Reading
-from engine.model.sample import Flag, Sample
 from engine.monitor.monitor import Monitor
 from engine.session.log.records import SettingsChange
 from engine.session.log.writer import log_in_background

@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from engine.model.overlay import Box
+from engine.datatypes.overlay import Box
 from engine.session.log.records import SettingsChange
 from engine.session.replay.track import Track
 from engine.session.timeline import pipeline_of, timeline

@@ -5,8 +5,8 @@ import json
 import numpy as np
 import pytest
 
-from engine.model.overlay import Box
-from engine.model.sample import COLUMNS
+from engine.datatypes.overlay import Box
+from engine.datatypes.sample import COLUMNS
 from engine.session.log.records import Note, SettingsChange, SourceChange
 from engine.session.replay.replay import replay
 from engine.session.store.catalog import all_sessions

@@ -1,6 +1,6 @@
 import numpy as np
 
-from engine.model.reading import Wave, Waves
+from engine.datatypes.reading import Wave, Waves
 from engine.session.replay.waves import WAVE_HZ, join_signals
 
 

@@ -15,8 +15,8 @@ from types import SimpleNamespace
 import pytest
 from aiofiles.threadpool.binary import AsyncFileIO
 
-from engine.model.frame import SourceInfo
-from engine.model.overlay import Box
+from engine.datatypes.frame import SourceInfo
+from engine.datatypes.overlay import Box
 from engine.session.log import writer
 from engine.session.log.disk import sync
 from engine.session.log.reader import Session
@@ -158,7 +158,7 @@ def test_waiting_writer_drops_nothing_from_several_threads(sessions_folder, monk
 RECORDER = """
 import sys, time
 from pathlib import Path
-from engine.model.sample import Sample
+from engine.datatypes.sample import Sample
 from engine.session.log.writer import log_in_background
 from engine.settings import Settings
 from tests.logs import CAMERA

@@ -2,8 +2,8 @@ import re
 
 import pytest
 
-from engine.model.address import public_name
-from engine.model.frame import SourceInfo
+from engine.datatypes.address import public_name
+from engine.datatypes.frame import SourceInfo
 from engine.session.store.catalog import all_sessions
 from engine.sources.address import local_path
 from engine.text import source_in_short

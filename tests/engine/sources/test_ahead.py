@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
+from engine.datatypes.frame import Frame, Planes
 from engine.errors import SourceError
-from engine.model.frame import Frame, Planes
 from engine.sources.ahead import in_runs, read_ahead
 
 
@@ -10,7 +10,7 @@ def frames(count, shape, given):
     plane = np.empty(shape, np.uint8)
     for index in range(count):
         given.append(index)
-        yield Frame(index, plane.copy, planes=lambda: Planes(plane, plane, plane, (1, 1), np.eye(3, 4), 0, 8, 0))
+        yield Frame(index, plane.copy, find_planes=lambda: Planes(plane, plane, plane, (1, 1), np.eye(3, 4), 0, 8, 0))
     raise SourceError("a.mp4: the data broke off")
 
 
@@ -33,5 +33,5 @@ def test_the_larger_the_frames_the_fewer_are_held(shape, held):
 
 @pytest.mark.parametrize("ahead", [in_runs, read_ahead])
 def test_no_frame_after_the_first_is_looked_at(ahead):
-    later = [Frame(t, pytest.fail, planes=pytest.fail) for t in range(1, 5)]
+    later = [Frame(t, pytest.fail, find_planes=pytest.fail) for t in range(1, 5)]
     assert list(ahead(iter([next(frames(1, (1080, 1920), [])), *later])))[1:] == later

@@ -12,8 +12,8 @@ from click.testing import CliRunner
 from hypothesis import given
 from hypothesis import strategies as st
 
+from engine.datatypes.strap import StrapPacket
 from engine.live.worker import Worker
-from engine.model.strap import StrapPacket
 from engine.sources.strap import StrapListener
 from tests.logs import opened
 from tests.playback import FPS, HR_BPM, Tape, insert, until

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from engine.model.frame import Frame
-from engine.model.sample import CAMERA, Flag, Sample, Series
+from engine.datatypes.frame import Frame
+from engine.datatypes.sample import CAMERA, Flag, Sample, Series
 from engine.pulse.traces import traces_of
 from engine.settings import Settings
 from engine.simulator.scene import Person, Scene, Swing

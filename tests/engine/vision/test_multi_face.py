@@ -13,10 +13,10 @@ from click.testing import CliRunner
 
 from engine import summarize, summarize_faces
 from engine.analysis import measured
+from engine.datatypes.frame import Frame
+from engine.datatypes.reading import Reading
+from engine.datatypes.sample import Sample
 from engine.errors import SettingsError
-from engine.model.frame import Frame
-from engine.model.reading import Reading
-from engine.model.sample import Sample
 from engine.session.store.catalog import all_sessions
 from engine.settings import Settings
 from engine.simulator.scene import Person, Scene

@@ -78,7 +78,7 @@ def test_planes_that_are_stored_from_the_bottom_up_are_read_upright():
     flipped = graph.pull()
     upright.colorspace = flipped.colorspace = 2
     assert flipped.planes[0].line_size < 0
-    before, after = (frame.planes().y for frame in frames_of(iter([(0, upright), (1, flipped)]), "a.avi", pytest.fail))
+    before, after = (frame.planes.y for frame in frames_of(iter([(0, upright), (1, flipped)]), "a.avi", pytest.fail))
     assert np.array_equal(after, before[::-1])
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from engine.model.frame import Frame
+from engine.datatypes.frame import Frame
 from engine.simulator.scene import Person, Scene
 from engine.simulator.source import SimulatedSource
 from tests.hearts import covered_frames, finger_colours, swinging_beats

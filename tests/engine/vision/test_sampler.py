@@ -7,9 +7,9 @@ from itertools import islice, permutations
 import numpy as np
 import pytest
 
-from engine.model.frame import Frame, Outage
-from engine.model.overlay import Box
-from engine.model.sample import FACE_REGIONS, Flag
+from engine.datatypes.frame import Frame, Outage
+from engine.datatypes.overlay import Box
+from engine.datatypes.sample import FACE_REGIONS, Flag
 from engine.settings import TRACKERS, Settings
 from engine.simulator.scene import FACES, Person, Scene, Swing
 from engine.simulator.source import SimulatedSource

@@ -7,8 +7,8 @@ from functools import partial
 import pytest
 from click.testing import CliRunner
 
+from engine.datatypes.summary import Summary
 from engine.live.worker import Worker
-from engine.model.summary import Summary
 from engine.session.log.reader import Session
 from engine.simulator.scene import Person, Scene
 from engine.simulator.source import SimulatedSource
@@ -96,10 +96,15 @@ def test_the_bar_is_full_when_the_answer_comes(check, monkeypatch):
     assert 0.3 < shares[len(shares) // 2] < 0.8
 
 
-def test_help_has_the_everyday_options_before_the_pipelines():
-    text = CliRunner().invoke(cli, ["check", "--help"]).stdout
-    places = [text.index(word) for word in ("--note", "--person", "--every", "Camera:", "Pipeline", "--method")]
-    assert places == sorted(places)
+@pytest.mark.parametrize("command", ["check", "breathe"])
+def test_help_has_the_everyday_options_first_and_hides_the_pipelines(command):
+    text = CliRunner().invoke(cli, [command, "--help"]).stdout
+    assert (text.index("--person") < text.index("Camera:"), "--method" in text) == (True, False)
+
+
+def test_the_hidden_options_still_work(check, sessions_folder):
+    check("--method", "pos", "--duration", "5")
+    assert Session(next(sessions_folder.iterdir()), pytest.fail).settings.method == "pos"
 
 
 @pytest.mark.parametrize(

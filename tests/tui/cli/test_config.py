@@ -4,8 +4,8 @@ from pathlib import Path
 import pytest
 from click.testing import CliRunner
 
+from engine.datatypes.overlay import Box
 from engine.errors import SourceError
-from engine.model.overlay import Box
 from tests.recordings import write_trace
 from tests.webcam import plug_in
 from tui.cli import cli

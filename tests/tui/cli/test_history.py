@@ -7,7 +7,7 @@ from datetime import date, timedelta
 import pytest
 from click.testing import CliRunner
 
-from engine.model.frame import SourceInfo
+from engine.datatypes.frame import SourceInfo
 from engine.session.history.course import Course
 from engine.session.history.usual import HEART_RATE, Usual
 from tests.diary import PRACTISED, moment, write_check, write_practice, write_year

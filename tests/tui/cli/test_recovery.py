@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 from click.testing import CliRunner
 
+from engine.datatypes.frame import Frame
 from engine.live.worker import Worker
-from engine.model.frame import Frame
 from engine.summary.recovery import is_falling, may_be_falling, recovery_of
 from engine.summary.seconds import Second
 from tests.diary import moment, write_check

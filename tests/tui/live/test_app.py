@@ -2,7 +2,7 @@ import re
 
 import pytest
 
-from engine.model.frame import SourceInfo
+from engine.datatypes.frame import SourceInfo
 from engine.session.replay.replay import replay
 from engine.settings import CHOICES, PRESETS, Adjustments
 from tests.logs import HOSTILE, opened

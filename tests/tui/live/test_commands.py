@@ -12,9 +12,9 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 import pytest
 from click.testing import CliRunner
 
+from engine.datatypes.address import public_name
 from engine.live.plan import Plan
 from engine.live.worker import Worker
-from engine.model.address import public_name
 from engine.simulator.scene import Person, Scene
 from engine.simulator.video_file import write_video
 from tests.logs import opened, samples_in

@@ -3,9 +3,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from engine.datatypes.overlay import Box
+from engine.datatypes.reading import Detail, Quality, Spectrum
 from engine.live.events import Conditions, DetailEvent, ReadingEvent
-from engine.model.overlay import Box
-from engine.model.reading import Detail, Quality, Spectrum
 from engine.settings import CHOICES, PRESETS, Settings
 from tests.logs import CAMERA, reading
 from tui.choices import cycled, name_of

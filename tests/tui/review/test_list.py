@@ -4,7 +4,7 @@ import threading
 
 import pytest
 
-from engine.model.frame import SourceInfo
+from engine.datatypes.frame import SourceInfo
 from engine.session.store.catalog import all_sessions
 from engine.session.store.labels import write_label
 from tests.diary import answer, moment, night, write_check, write_practice, write_session, write_year

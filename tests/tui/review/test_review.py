@@ -7,7 +7,7 @@ from itertools import repeat
 
 import pytest
 
-from engine.model.frame import SourceInfo
+from engine.datatypes.frame import SourceInfo
 from engine.session.log.records import Note
 from engine.session.log.writer import log_in_background
 from engine.session.store.labels import read_label, write_label

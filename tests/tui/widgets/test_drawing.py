@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from rich.cells import cell_len
 
-from engine.model.reading import Spectrum
+from engine.datatypes.reading import Spectrum
 from tui.base_app import BaseApp
 from tui.hints import BREATH_HINTS, HEART_HINTS
 from tui.live.widgets.digits import big_text

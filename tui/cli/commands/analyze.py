@@ -11,10 +11,10 @@ from typing import Any
 import click
 
 from engine.analysis import Progress, readings_in, records_in, summaries_of
+from engine.datatypes.frame import Notify
+from engine.datatypes.reading import Reading
+from engine.datatypes.summary import Summary
 from engine.errors import InstallError, PulsettyError, SessionError, SourceError
-from engine.model.frame import Notify
-from engine.model.reading import Reading
-from engine.model.summary import Summary
 from engine.native_log import native_noise_diverted
 from engine.recording import Job
 from engine.session.store.folder import session_folder

@@ -4,18 +4,18 @@ from typing import Any
 
 import click
 
-from engine.model.pace import GUIDED_S, PACE_LIMITS, RATIOS, Pace
+from engine.datatypes.pace import GUIDED_S, PACE_LIMITS, RATIOS, Pace
 from engine.session.log.header import PRACTICE
 from engine.simulator.scene import PACED_DEMO
 from tui.cli.commands.live import app_options, run_app
 from tui.cli.options.camera import camera_options
 from tui.cli.options.log import person_option
 from tui.cli.options.numbers import between
-from tui.cli.options.sections import CommandInSections
+from tui.cli.options.sections import EverydayCommand
 from tui.cli.options.session import source_argument, strap_option
 
 
-@click.command("breathe", cls=CommandInSections)
+@click.command("breathe", cls=EverydayCommand)
 @source_argument
 @click.option("--pace", default=Pace.per_min, metavar="N", callback=between(*PACE_LIMITS), help="Breaths a minute (6).")
 @click.option(

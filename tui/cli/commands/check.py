@@ -10,7 +10,7 @@ from typing import Any
 
 import click
 
-from engine.model.variability import SHORTEST_S
+from engine.datatypes.variability import SHORTEST_S
 from engine.session.log.header import CHECK, RECOVERY
 from engine.session.store.folder import session_folders
 from tui.cli.checking import RepeatedChecks, check_once
@@ -19,19 +19,19 @@ from tui.cli.options.log import no_log_option, note_option, person_option, sessi
 from tui.cli.options.look import ascii_option, theme_option
 from tui.cli.options.measuring import measuring_options
 from tui.cli.options.numbers import between
-from tui.cli.options.sections import CommandInSections
+from tui.cli.options.sections import EverydayCommand
 from tui.cli.options.session import record_option, source_argument, strap_option
 from tui.cli.options.times import interval_s
 from tui.cli.printing.results import print_result
 from tui.cli.running import plan_of
 
 NO_HEART_RATE = 3
-# A check of variability gives up after twice the time that it wants, and the last of these more.
-_LIMIT_S, _HRV_S, _SPARE_S = 45.0, 60.0, 30.0
-_RECOVERY_S = 120.0
+_LIMIT_S, _HRV_S, _RECOVERY_S = 45.0, 60.0, 120.0
+# A check of variability gives up after twice the time that it wants, and this much more.
+_SPARE_S = 30.0
 
 
-@click.command("check", cls=CommandInSections)
+@click.command("check", cls=EverydayCommand)
 @source_argument
 @click.option("--hrv", is_flag=True, help="Also measure heart rate variability, best with a fingertip on the lens.")
 @click.option("--recovery", is_flag=True, help="Follow the heart rate as it falls after exercise.")

@@ -8,8 +8,8 @@ from pathlib import Path
 
 import click
 
+from engine.datatypes.address import public_name
 from engine.errors import SessionError
-from engine.model.address import public_name
 from engine.session.export import FORMATS, TIMED_BEATS, WAVES_CSV, Format, export
 from engine.session.export.bids import export_subject
 from engine.session.export.data import ExportData

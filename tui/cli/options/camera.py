@@ -9,8 +9,8 @@ from typing import Any
 import click
 from click.core import ParameterSource
 
+from engine.datatypes.address import is_url
 from engine.errors import SourceError
-from engine.model.address import is_url
 from engine.sources.address import local_path, names_no_file
 from engine.sources.camera.discovery import candidates, is_camera
 from engine.sources.camera.options import FPS_LIMITS, CameraOptions

@@ -7,8 +7,8 @@ from typing import Any
 
 import click
 
+from engine.datatypes.overlay import Box
 from engine.errors import SettingsError
-from engine.model.overlay import Box
 from engine.settings import CHOICES, PRESETS, Adjustments, Settings
 from tui.cli.completion import words
 from tui.cli.config import MEASURING_KEYS, Config, config_of

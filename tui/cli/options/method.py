@@ -11,8 +11,8 @@ from typing import Any
 
 import click
 
+from engine.datatypes.arrays import FloatArray
 from engine.errors import SettingsError
-from engine.model.arrays import FloatArray
 from engine.pulse.classic.own_method import OwnMethod, is_own
 from engine.settings import CHOICES
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
-from engine.model.reading import Finding
-from engine.model.recovery import Recovery
-from engine.model.summary import Summary
+from engine.datatypes.reading import Finding
+from engine.datatypes.recovery import Recovery
+from engine.datatypes.summary import Summary
 from engine.session.history.baseline import Figure, unusual_fields
 from engine.session.history.results import RECOVERIES
 from engine.session.history.usual import BREATHING_RATE, HEART_RATE, RMSSD, Measure, usual_fields

@@ -4,8 +4,8 @@ import json
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-from engine.model.reading import BEAT_LISTS, Reading
-from engine.model.summary import Summary
+from engine.datatypes.reading import BEAT_LISTS, Reading
+from engine.datatypes.summary import Summary
 from engine.session.cells import csv_line
 from engine.session.subjects import Who
 from engine.summary.statistics import BREATHING, HEART, RateKind, explains, main_cause, main_reason

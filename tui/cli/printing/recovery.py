@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from engine.model.recovery import Recovery
+from engine.datatypes.recovery import Recovery
 from engine.text import clock
 from tui.cli.printing.plots import plot, signs
 

@@ -4,9 +4,9 @@ import json
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass, field
 
+from engine.datatypes.reading import Reading
 from engine.evaluation.metrics import NO_GUESS_ERROR_BPM, TOLERANCE_BPM, Score
 from engine.evaluation.reference import VitalName
-from engine.model.reading import Reading
 from engine.pulse.classic.own_method import method_name
 from engine.session.cells import csv_line
 from engine.settings import Settings

@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterator
 
-from engine.model.summary import Summary
+from engine.datatypes.summary import Summary
 from engine.session.cells import csv_line
 from engine.summary.statistics import BREATHING, HEART
 from engine.summary.wording import variability_line

@@ -7,9 +7,9 @@ import numpy as np
 from textual.binding import Binding, BindingType
 from textual.message import Message
 
+from engine.datatypes.arrays import FloatArray, Image, IntArray
+from engine.datatypes.overlay import Box, Overlay
 from engine.live.events import Picture
-from engine.model.arrays import FloatArray, Image, IntArray
-from engine.model.overlay import Box, Overlay
 from engine.settings import Settings
 from tui.live.outlines import Outline, Target, outline_of, outlines_of
 from tui.live.placing import Draft

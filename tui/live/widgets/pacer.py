@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from engine.datatypes.arrays import FloatArray
+from engine.datatypes.practice import Practice
 from engine.live.guide import Guide
-from engine.model.arrays import FloatArray
-from engine.model.practice import Practice
 from engine.text import TIME_STEPS_S, clock, counted
 from tui.live.widgets.digits import DIGIT_STEP, big_text
 from tui.widgets.canvas import BOLD, REVERSE, Canvas, Span

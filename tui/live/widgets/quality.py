@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from engine.model.reading import Quality
+from engine.datatypes.reading import Quality
 from engine.pulse.diagnosis import DARK, RESTLESS
 from engine.settings import Settings
 from tui.choices import CHOICE_WORDS, Choice, name_of

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from engine.model.arrays import FloatArray
+from engine.datatypes.arrays import FloatArray
 from engine.text import about
 from tui.hints import Hint
 from tui.live.widgets.digits import DIGIT_STEP, big_text

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from engine.model.practice import Practice
+from engine.datatypes.practice import Practice
 from engine.session.history.checks import Check
 from engine.session.history.results import Saved
 from tui.chart import UNUSUAL_SIGNS

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from rich.console import Console
 from rich.text import Text
 
-from engine.model.reading import Reading
-from engine.model.wall_clock import WallClock
+from engine.datatypes.reading import Reading
+from engine.datatypes.wall_clock import WallClock
 from engine.summary.statistics import HEART, RateKind, seconds_by_cause
 from engine.text import clock
 from tui.widgets.canvas import BOLD, Canvas

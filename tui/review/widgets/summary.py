@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
-from engine.model.practice import Practice
+from engine.datatypes.practice import Practice
 from engine.session.replay.track import Track
 from engine.summary.statistics import BREATHING, HEART, RateKind
 from engine.text import about, clock, in_words, rate

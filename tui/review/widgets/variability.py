@@ -4,8 +4,8 @@ import textwrap
 
 import numpy as np
 
-from engine.model.summary import Summary
-from engine.model.variability import Interval, successive
+from engine.datatypes.summary import Summary
+from engine.datatypes.variability import Interval, successive
 from engine.session.replay.track import tachogram
 from engine.summary.wording import MEANINGS, beats_used, variability_figures, why_no_variability
 from engine.text import TIME_STEPS_S, clock

@@ -7,8 +7,8 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+from engine.datatypes.frame import Frame, Outage
 from engine.errors import SourceError
-from engine.model.frame import Frame, Outage
 from engine.sources import open_source
 from engine.sources.camera import exposure, linux, macos
 from engine.sources.camera.capture import BACKLOG_S

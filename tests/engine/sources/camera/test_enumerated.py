@@ -6,7 +6,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from engine.model.frame import Frame, Outage
+from engine.datatypes.frame import Frame, Outage
 from engine.sources import open_source
 from engine.sources.camera import macos
 from engine.sources.camera.discovery import cameras

@@ -6,8 +6,8 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
+from engine.datatypes.sample import Flag
 from engine.errors import SourceError
-from engine.model.sample import Flag
 from engine.sources.tables.table import MAX_LINE_CHARS
 from engine.sources.tables.trace import Trace
 from tests.recordings import pulse_rows

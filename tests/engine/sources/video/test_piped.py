@@ -16,8 +16,8 @@ import pytest
 from click.testing import CliRunner
 
 from engine import analyze
+from engine.datatypes.frame import Frame, Outage
 from engine.errors import SourceError
-from engine.model.frame import Frame, Outage
 from engine.sources import open_source, pipe
 from engine.sources.camera.options import CameraOptions
 from engine.sources.video import piped

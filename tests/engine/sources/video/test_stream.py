@@ -12,9 +12,9 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+from engine.datatypes.address import public_name
+from engine.datatypes.frame import Frame, Outage
 from engine.errors import SourceError
-from engine.model.address import public_name
-from engine.model.frame import Frame, Outage
 from engine.sources import feed, open_source
 from engine.sources.video import stream
 from engine.vision.opencv import cv2

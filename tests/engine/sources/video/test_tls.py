@@ -12,8 +12,8 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+from engine.datatypes.address import public_name
 from engine.errors import SourceError
-from engine.model.address import public_name
 from engine.sources import open_source
 from engine.sources.camera.options import CameraOptions
 from engine.sources.video import tls

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, Protocol
 
-from engine.model.arrays import FloatArray, Image
+from engine.datatypes.arrays import FloatArray, Image
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +37,11 @@ class Frame:
     t: float
     render: Callable[[], Image]
     captured_s: float | None = None
-    planes: Callable[[], Planes | None] = lambda: None
+    find_planes: Callable[[], Planes | None] = lambda: None
+
+    @cached_property
+    def planes(self) -> Planes | None:
+        return self.find_planes()
 
     @cached_property
     def rgb(self) -> Image:

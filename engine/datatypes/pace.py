@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from engine.model.arrays import FloatArray
+from engine.datatypes.arrays import FloatArray
 
 GUIDED_S = 180.0
 PACE_LIMITS = (4.0, 12.0)

@@ -6,13 +6,13 @@ from enum import IntFlag
 
 import numpy as np
 
-from engine.model.arrays import FloatArray, IntArray
-from engine.model.rolling_shutter import shutter_residue
+from engine.datatypes.arrays import FloatArray, IntArray
+from engine.datatypes.rolling_shutter import shutter_residue
 
 FACE_REGIONS = ("skin", "forehead", "left_cheek", "right_cheek", "nose")
 REGIONS = (*FACE_REGIONS, "box")
 TIME_DECIMALS = 4
-# No reading depends on samples that are older than this.
+# A reading is worked out from no older samples than this. Only its gates and a pause in breathing carry over.
 MEMORY_S = 60.0
 _ROLL_SAMPLES = 300
 

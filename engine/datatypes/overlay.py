@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, field
 
+from engine.datatypes.arrays import FloatArray
 from engine.errors import SettingsError
-from engine.model.arrays import FloatArray
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ class Box:
 class Overlay:
     """Outlines to draw over a frame, each of shape (corners, 2).
 
-    `regions` is keyed as `engine.model.sample.REGIONS`, and holds those that were measured.
+    `regions` is keyed as `engine.datatypes.sample.REGIONS`, and holds those that were measured.
     """
 
     regions: dict[str, FloatArray] = field(default_factory=dict)

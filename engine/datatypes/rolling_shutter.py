@@ -6,7 +6,7 @@ second differences: a hand jolts, and a breath does not.
 
 import numpy as np
 
-from engine.model.arrays import BoolArray, FloatArray
+from engine.datatypes.arrays import BoolArray, FloatArray
 
 _JOLT_STEP_S = 0.1
 # In less time, the regressors would fit the person's own motion too.
