@@ -44,8 +44,8 @@ def varied(random: Generator, series: Series) -> Series:
         moves = resampled(steadied, t, t + random.normal(0, 0.03)).values[:, HEAD] - mean[HEAD]
         values[:, HEAD] += mean[HEAD] + moves / HEAD_UNITS @ mixing * HEAD_UNITS - steadied.values[:, HEAD]
     if random.random() < 0.5:
-        regions, size = np.log(values[:, COLOURS].reshape(len(t), -1, 4) + 1), random.lognormal(0, 0.4)
-        level = np.log(mean[COLOURS].reshape(-1, 4) + 1)
+        regions = np.log(values[:, COLOURS].clip(min=0).reshape(len(t), -1, 4) + 1)
+        level, size = np.log(mean[COLOURS].clip(min=0).reshape(-1, 4) + 1), random.lognormal(0, 0.4)
         changes = (regions - level) * random.lognormal(0, 0.12, 4) * size
         values[:, COLOURS] = np.exp(level + np.clip(changes, -1, 1)).reshape(len(t), -1) - 1
         values[:, PATCH_MIXES] *= size * random.lognormal(0, 0.12, 3)

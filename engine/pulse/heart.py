@@ -129,7 +129,8 @@ def read_heart(series: Series, now_s: float, stages: Stages, before: Heart) -> H
     filtered, region_weights = filtered_signals(traces, stages, model)
     rates_bpm = (*before.rates_bpm, estimate_rate_bpm(filtered, stages))[-RATES_REMEMBERED:]
     guess_bpm = SMOOTHERS[stages.smoother](rates_bpm, model.confidence(rates_bpm[-1], stages.window_s))
-    confidence = _confidence(guess_bpm, model, stages)
+    # A method that gives a flat signal has measured nothing, wherever its guess may fall.
+    confidence = _confidence(guess_bpm, model, stages) if filtered.signals.any() else 0.0
     status: Status = "ok"
     findings = ()
     if not HEART_GATE.passes(confidence, was_open=before.status == "ok"):

@@ -28,6 +28,7 @@ _WANTED = "give a time with a heart rate, R-R intervals or a pulse wave (ppg), o
 
 def read_table(path: Path, notify: Notify) -> SensorRecord:
     """The beats, if it has them. Raises SourceError."""
+    empty = []
     for kind, names in _COLUMNS.items():
         with suppress(MissingColumnsError):
             table = Table(path, "a sensor's record", {"t": _TIMES, kind: names}, required=("t", kind))
@@ -36,6 +37,10 @@ def read_table(path: Path, notify: Notify) -> SensorRecord:
                 t, values = t[is_known], values[is_known]
                 if record := _of_column(str(path), kind, _in_seconds(t, table.per_second, kind), values):
                     return record
+            else:
+                empty.append(kind)
+    if empty:
+        raise SourceError(f"{path}: its column for the {empty[0]} is empty: {_WANTED}")
     return _of_list(path, notify)
 
 

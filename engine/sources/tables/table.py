@@ -192,7 +192,8 @@ class Table:
             try:
                 value = number_in(cell)
             except ValueError:
-                raise ValueError(f"has {cell.strip()[:30]!r} in place of a number") from None
+                wanted = "a time such as 2026-03-14 09:30:00, with the year first" if ":" in cell else "a number"
+                raise ValueError(f"has {cell.strip()[:30]!r} in place of {wanted}") from None
             values.append(value if math.isfinite(value) else math.nan)
         if self._needs_time and math.isnan(values[0]):
             raise ValueError("has no time")

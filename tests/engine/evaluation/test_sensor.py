@@ -159,6 +159,8 @@ def test_clocks_alone_align_a_steady_rate_but_not_a_strangers():
     ("text", "cause"),
     [
         ("72\n" * 40, "no heart's intervals"),
+        ("time,heart rate\n" + "".join(f"{second},\n" for second in range(40)), "column for the heart rate is empty"),
+        ("time,hr\n" + "14/03/2026 09:30:01,72\n" * 40, "with the year first"),
         ("time,speed,cadence\n1,2,3\n", "give a time with a heart rate"),
         ("time,hr\n1,0\n2,0\n", "holds no heart rate"),
         ("800\n810\n", "only 2 intervals"),
