@@ -13,7 +13,7 @@ from engine.dsp import smoothed
 from engine.evaluation.contact import SPAN_S
 from engine.pulse.classic.regions import ROIS
 from engine.pulse.traces import Traces, present_stretch, traces_of
-from training import fingertips, pulses, synthetic
+from training import clear, fingertips, pulses, synthetic
 from training.clip import FACES, HEARTS, Clip
 from training.curves import between, harmonics, one_of
 from training.retiming import resampled, retimed
@@ -71,6 +71,8 @@ class Cases:
         self._sources: dict[str, tuple[Callable[[Generator, FloatArray, list[Clip]], _Drawn | None], str]] = {
             "formula": (self._formula, ""),
             "paced": (self._paced, ""),
+            "clear": (self._clear, ""),
+            "lamp": (self._lamp, ""),
             "lifeless": (self._lifeless, ""),
             "noise": (self._noise, ""),
             "fingertip": (self._fingertip, ""),
@@ -124,6 +126,15 @@ class Cases:
         sine = pulses.Pulse(beats_s, np.sin(2 * np.pi * pulses.turns_at(t, beats_s)))
         pulse = sine if random.random() < 0.5 else pulses.made_up(random, t, beats_s)
         return _Drawn(synthetic.traces(random, t, pulse, np.ones(len(t)), random.random() < 0.7), beats_s)
+
+    def _clear(self, random: Generator, t: FloatArray, _: list[Clip]) -> _Drawn:
+        beats_s = clear.steady_beats_s(random, t[-1])
+        if random.random() < 0.25:
+            return _Drawn(clear.in_fingertip(random, t, beats_s), beats_s)
+        return _Drawn(clear.on_skin(random, t, beats_s, is_blood=True), beats_s)
+
+    def _lamp(self, random: Generator, t: FloatArray, _: list[Clip]) -> _Drawn:
+        return _Drawn(clear.on_skin(random, t, clear.steady_beats_s(random, t[-1]), is_blood=False), _NO_PULSE)
 
     def _lifeless(self, random: Generator, t: FloatArray, _: list[Clip]) -> _Drawn:
         return _Drawn(synthetic.traces(random, t, self._pulse(random, t), np.zeros(len(t)), plain=False), _NO_PULSE)
@@ -248,7 +259,7 @@ def _case(random: Generator, source: str, drawn: _Drawn, span_s: float) -> Case 
         return None
     traces = traces.last(span_s)
     # Without colour, a rhythm that only its colour gives away could not be told from a pulse.
-    if source != "lifeless" and not traces.grey and random.random() < 0.1:
+    if source not in ("lifeless", "lamp") and not traces.grey and random.random() < 0.1:
         traces = replace(traces, colours=traces.colours[:, [1] * 4], background=traces.background[1:2].repeat(3, 0))
         traces = replace(traces, patch_mixes=traces.patch_mixes[:0], grey=True)
     if beats_s is not None and len(beats_s):

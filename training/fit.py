@@ -31,6 +31,7 @@ _JUDGED = {
     **{"formula": 10, "wave": 8, "retimed": 18, "face": 14, "rated": 6, "residual": 3, "patches": 1, "scene": 4},
     **{"moving": 10, "retimed moving": 7, "moving residual": 6, "fingertip": 7, "paced": 6},
     **{"lifeless": 8, "noise": 14, "ending": 2, "photograph": 7, "covered lens": 6, "comb": 4},
+    **{"clear": 16, "lamp": 3},
 }
 # Each batch is met about this often.
 _PASSES = 2
@@ -42,8 +43,8 @@ class Effort:
 
     first_steps: int = 7000
     real_steps: int = 5000
-    judged_cases: int = 36_000
-    confidence_steps: int = 4000
+    judged_cases: int = 41_000
+    confidence_steps: int = 9000
 
 
 def _begun(seed: int) -> Generator:

@@ -17,13 +17,14 @@ from engine.pulse.traces import RATE_HZ, Traces
 from training.cases import Cases
 from training.curves import between
 
-_HIDDEN, _BATCH, _DECAY = 48, 1024, 3e-4
+_HIDDEN, _BATCH, _DECAY = 64, 1024, 3e-5
 # The truth is learnt as lying in one of the steps between these distances from the guess, or beyond them.
 _EDGES_BPM = torch.tensor([-10, -7.5, -5, -2.5, 2.5, 5, 7.5, 10])
 _TOLERATED = (2, 5)
-# The gate is asked every second for hours. So a case without a pulse that comes near it stands for this many, where
+# The gate is asked every second for hours. So a case without a pulse that comes near it stands for this many more, where
 # "near" is its widest range's confidence to this power. Further down it counts once, which keeps the rest calibrated.
-_NO_PULSE_WEIGHT, _NEAR = 40.0, 6
+# Rhythms that mimic a pulse are far rarer for users than among the cases, and stand for fewer.
+_NO_PULSE_WEIGHTS, _MIMIC_WEIGHT, _NEAR = {"noise": 40.0, "photograph": 40.0, "covered lens": 10.0}, 3.0, 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +64,7 @@ def _surprise(chance: torch.Tensor) -> torch.Tensor:
     return -(chance.clip(min=0) + 1e-6).log()
 
 
-def _loss(terms: torch.Tensor, rates_bpm: torch.Tensor, true_bpm: torch.Tensor) -> torch.Tensor:
+def _loss(terms: torch.Tensor, rates_bpm: torch.Tensor, true_bpm: torch.Tensor, weights: torch.Tensor) -> torch.Tensor:
     edges_bpm = rates_bpm.mean(1, keepdim=True) + _EDGES_BPM
     below, absent = chance_below(edges_bpm, rates_bpm, terms, torch), outcomes(terms, torch)[:, -1]
     in_range, right = below[:, -1] - below[:, 0], below[:, _TOLERATED[1]] - below[:, _TOLERATED[0]]
@@ -71,7 +72,7 @@ def _loss(terms: torch.Tensor, rates_bpm: torch.Tensor, true_bpm: torch.Tensor) 
     step = (true_bpm[:, None] > edges_bpm).sum(1, keepdim=True)
     by_step = _surprise(torch.cat([beyond, below.diff(), beyond], 1).gather(1, step)[:, 0])
     is_right = (step[:, 0] > _TOLERATED[0]) & (step[:, 0] <= _TOLERATED[1])
-    without_pulse = _surprise(absent) + _NO_PULSE_WEIGHT * _surprise(1 - in_range**_NEAR)
+    without_pulse = _surprise(absent) + weights * _surprise(1 - in_range**_NEAR)
     # Whether the guess is right matters most, so it is learnt once more by itself.
     return (
         torch.where(true_bpm > 0, by_step, without_pulse) + _surprise(torch.where(is_right, right, 1 - right))
@@ -83,6 +84,7 @@ def fit_confidence(cases: Judged, steps: int) -> dict[str, FloatArray]:
         torch.tensor(values, dtype=torch.float32) for values in (cases.features, cases.rates_bpm, cases.true_bpm)
     )
     count = features.shape[1]
+    weights = torch.tensor([_NO_PULSE_WEIGHTS.get(source, _MIMIC_WEIGHT) for source in cases.source])
     scaling = {"features_mean": features.mean(0), "features_spread": features.std(0) + 1e-3}
     fitted = {
         "hidden": torch.randn(count, _HIDDEN) * 0.5 / count**0.5,
@@ -98,7 +100,8 @@ def fit_confidence(cases: Judged, steps: int) -> dict[str, FloatArray]:
         terms = networks.confidence_terms(features[batch], fitted | scaling, torch)
         size = torch.stack([fitted[name].square().sum() for name in ("hidden", "odds", "direct")]).sum()
         optimiser.zero_grad()
-        (_loss(terms, rates_bpm[batch], true_bpm[batch]) + _DECAY * size).backward()  # type: ignore[no-untyped-call]
+        loss = _loss(terms, rates_bpm[batch], true_bpm[batch], weights[batch])
+        (loss + _DECAY * size).backward()  # type: ignore[no-untyped-call]
         torch.nn.utils.clip_grad_norm_(list(fitted.values()), 1.0)
         optimiser.step()
         schedule.step()
