@@ -75,14 +75,14 @@ def _stamps_in(folder: Path) -> tuple[dict[str, index.Stamp], list[str]]:
 
 
 def _entries_in(folder: Path, notify: Callable[[str], None], names_foreign_files: bool) -> list[Entry]:
-    """By name. A log that cannot be read goes to `notify`, unless it is empty, as a full disk left them."""
+    """By name. A log that cannot be read goes to `notify`. An empty one, as full disks left, counts as foreign."""
     stamps, labelled = _stamps_in(folder)
     entries, new = index.recall(folder, stamps), []
     for name in sorted(stamps.keys() - entries.keys()):
         try:
             entries[name] = entry = read_entry(folder / name)
         except SessionError as error:
-            if stamps[name][0] and (names_foreign_files or begins_like_log(folder / name)):
+            if names_foreign_files or (stamps[name][0] and begins_like_log(folder / name)):
                 notify(str(error))
         else:
             new += [(stamps[name], entry)] * (entry.state != "recording")

@@ -13,6 +13,7 @@ from click.testing import CliRunner
 import pulsetty
 from engine.live.events import Mailbox
 from engine.live.frame_loop import LiveSession
+from engine.live.plan import Plan
 from engine.session.log.header import Occasion
 from engine.session.marks import send_mark
 from engine.settings import Settings
@@ -129,9 +130,8 @@ def test_a_mark_lands_at_its_own_time_however_late_the_frames_are_measured(monke
     monkeypatch.setattr(
         "engine.live.frame_loop.time", SimpleNamespace(perf_counter=clock, time=lambda: began_unix_s + clock())
     )
-    session = LiveSession(
-        tape, Settings(), sessions_folder, events, lambda _: None, Occasion(person="Ann"), clock=clock
-    )
+    plan = Plan(Settings(), log_folder=sessions_folder, occasion=Occasion(person="Ann"))
+    session = LiveSession(tape, plan, events, lambda _: None, clock=clock)
     (inbox,) = Path(os.environ["XDG_CACHE_HOME"], "pulsetty", "running").iterdir()
     assert stat.S_IMODE(inbox.stat().st_mode) == 0o600
     for frame in tape:
