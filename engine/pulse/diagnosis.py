@@ -60,9 +60,9 @@ def without_skin(flags: Flag) -> tuple[Finding, ...]:
     return tuple(Finding(cause, math.nan, 1) for flag, cause in causes.items() if flags & flag)
 
 
-def status_for(findings: tuple[Finding, ...], lacks_frames: bool = False) -> Status | None:
+def status_for(findings: tuple[Finding, ...], frames_per_s: float = math.inf) -> Status | None:
     """The coarser word for the largest, if there is one. A codec can be the cause of too few new pictures."""
-    if lacks_frames and findings and findings[0].cause == "compression":
+    if frames_per_s < _SLOW_FRAMES_PER_S and findings and findings[0].cause == "compression":
         return "low_frame_rate"
     return _STATUSES.get(findings[0].cause) if findings else None
 

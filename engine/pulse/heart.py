@@ -123,7 +123,7 @@ def read_heart(series: Series, now_s: float, stages: Stages, before: Heart) -> H
     goes_on = before.status == "ok" and abs(guess_bpm - (before.guess_bpm or 0)) <= _LEAP_BPM
     if not HEART_GATE.passes(confidence, was_open=goes_on):
         findings = diagnose(traces, stretch)
-        status = status_for(findings, traces.may_be_an_alias(guess_bpm)) or (
+        status = status_for(findings, traces.frames_per_s) or (
             "uneven_beats" if model.sees_uneven_beats else "weak_signal"
         )
         if traces.duration_s < (_WARM_S if status in ("weak_signal", "uneven_beats") else FIRST_READING_S):

@@ -1,6 +1,7 @@
 """The saved sessions: listing, finding and deleting."""
 
 import os
+import re
 import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -75,14 +76,15 @@ def _stamps_in(folder: Path) -> tuple[dict[str, index.Stamp], list[str]]:
 
 
 def _entries_in(folder: Path, notify: Callable[[str], None], names_foreign_files: bool) -> list[Entry]:
-    """By name. A log that cannot be read goes to `notify`. An empty one, as full disks left, counts as foreign."""
+    """By name. A log that cannot be read goes to `notify`, unless a full disk left it empty."""
     stamps, labelled = _stamps_in(folder)
     entries, new = index.recall(folder, stamps), []
     for name in sorted(stamps.keys() - entries.keys()):
         try:
             entries[name] = entry = read_entry(folder / name)
         except SessionError as error:
-            if names_foreign_files or (stamps[name][0] and begins_like_log(folder / name)):
+            is_left_over = not stamps[name][0] and re.match(r"\d{4}-\d\d-\d\d_", name)
+            if not is_left_over and (names_foreign_files or begins_like_log(folder / name)):
                 notify(str(error))
         else:
             new += [(stamps[name], entry)] * (entry.state != "recording")

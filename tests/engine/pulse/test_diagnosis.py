@@ -1,19 +1,21 @@
 """A face without a pulse, spoilt in one way at a time: the cause is named, and no other."""
 
+import io
 from collections import Counter
 from dataclasses import replace
 
+import av
 import numpy as np
 import pytest
 
 from engine.datatypes.frame import Frame
 from engine.simulator.scene import Person, Scene, Swing
 from engine.simulator.source import SimulatedSource
+from engine.sources.video.pixels import frames_of
 from engine.summary.answer import summary_of
 from engine.summary.seconds import Second
 from tests.samples import skin_samples
 from tests.scenes import monitored, samples_in
-from training.coding import coded, h264
 
 PERSON = Person(size=0.4, y=0.42, hr_bpm=0)
 SCENE = Scene(PERSON, duration_s=10, width=320, height=240, fps=15)
@@ -32,12 +34,24 @@ def each_picture_five_times():
     return (Frame(frame.t, frames[number // 5 * 5].rgb.copy) for number, frame in enumerate(frames))
 
 
+def compressed():
+    with av.open(file := io.BytesIO(), "w", format="matroska") as container:
+        stream = container.add_stream("libx264", 30, {"crf": "36", "preset": "veryfast", "threads": "1"})
+        stream.width, stream.height = SCENE.width, SCENE.height
+        for frame in scene(fps=30):
+            container.mux(stream.encode(av.VideoFrame.from_ndarray(frame.rgb, "rgb24")))
+        container.mux(stream.encode())
+    with av.open(io.BytesIO(file.getvalue())) as container:
+        pictures = [(number / 30, picture) for number, picture in enumerate(container.decode(video=0))]
+    return frames_of(iter(pictures), "the copy", print)
+
+
 SPOILT = {
     "unknown": scene,
     "movement": lambda: scene(person=replace(PERSON, nod=Swing(8, 40))),
     "camera_shake": lambda: scene(handheld_px=5),
     "small_face": lambda: scene(person=replace(PERSON, size=0.2)),
-    "compression": lambda: coded(((one.t, one.rgb) for one in scene(fps=30)), h264(crf=36, preset="veryfast"), 30),
+    "compression": compressed,
     "flicker": lambda: scene(flicker=Swing(0.02, 130)),
     "coloured_light": lambda: lit(lambda _: np.array([1, 0.35, 0.3])),
     "changing_light": lambda: lit(lambda t: 0.9 + 0.1 * np.sin(t)),

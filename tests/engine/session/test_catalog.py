@@ -124,7 +124,7 @@ def test_a_full_disk_leaves_no_log_and_an_empty_one_goes_unremarked(tmp_path, mo
     with log_in_background(tmp_path, CAMERA, Settings(), said.append) as log:
         log.add(reading(1))
     assert (list(tmp_path.iterdir()), log.path, len(said)) == ([], None, 1)
-    (tmp_path / "left.jsonl").touch()
+    (tmp_path / "2026-03-01_09-30-00.jsonl").touch()
     assert listed(tmp_path) == []
 
 

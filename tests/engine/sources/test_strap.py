@@ -13,6 +13,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from engine.datatypes.strap import StrapPacket
+from engine.live.frame_loop import LiveSession
 from engine.live.worker import Worker
 from engine.sources.strap import StrapListener
 from tests.logs import opened
@@ -130,6 +131,8 @@ def test_a_strap_is_streamed_logged_and_evaluated_and_changes_no_reading(monkeyp
     monkeypatch.setattr("engine.sources.strap.StrapListener", listener)
     monkeypatch.setattr("engine.live.frame_loop.time", SimpleNamespace(perf_counter=lambda: 0, time=lambda: 1e9))
     monkeypatch.setattr("tui.cli.running.Worker", partial(Worker, clock=itertools.count().__next__))
+    # That clock spares the wait for each frame. The session keeps the one above, by which no frame is late.
+    monkeypatch.setattr("engine.live.worker.LiveSession", lambda *given, **_: LiveSession(*given[:4], clock=lambda: 0))
     streams = []
     for options in (["--no-log"], ["--strap"]):
         insert(monkeypatch, Tape(at_frame=beat))
@@ -138,5 +141,7 @@ def test_a_strap_is_streamed_logged_and_evaluated_and_changes_no_reading(monkeyp
     assert {line.pop("strap_hr_bpm") for line in streams[1]} == {HR_BPM + 3}
     assert streams[0] == streams[1]
     assert len(opened(next(sessions_folder.iterdir())).strap) >= 20
-    scored = json.loads(CliRunner().invoke(cli, ["evaluate", "last", "--format", "jsonl"]).stdout)
+    result = CliRunner().invoke(cli, ["evaluate", "last", "--format", "jsonl"])
+    assert result.exit_code == 0, result.stderr
+    scored = json.loads(result.stdout)
     assert (scored["offset_s"], scored["shown_mae"]) == (0, pytest.approx(3, abs=1))

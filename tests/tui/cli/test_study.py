@@ -16,7 +16,6 @@ from engine.live.frame_loop import LiveSession
 from engine.live.plan import Plan
 from engine.session.log.header import Occasion
 from engine.session.marks import send_mark
-from engine.settings import Settings
 from tests import playback
 from tests.recordings import picture, write_trace
 from tests.studies import RATES_BPM, write_person
@@ -130,7 +129,7 @@ def test_a_mark_lands_at_its_own_time_however_late_the_frames_are_measured(monke
     monkeypatch.setattr(
         "engine.live.frame_loop.time", SimpleNamespace(perf_counter=clock, time=lambda: began_unix_s + clock())
     )
-    plan = Plan(Settings(), log_folder=sessions_folder, occasion=Occasion(person="Ann"))
+    plan = Plan(None, log_folder=sessions_folder, occasion=Occasion(person="Ann"))
     session = LiveSession(tape, plan, events, lambda _: None, clock=clock)
     (inbox,) = Path(os.environ["XDG_CACHE_HOME"], "pulsetty", "running").iterdir()
     assert stat.S_IMODE(inbox.stat().st_mode) == 0o600
