@@ -132,7 +132,9 @@ def test_a_strap_is_streamed_logged_and_evaluated_and_changes_no_reading(monkeyp
     monkeypatch.setattr("engine.live.frame_loop.time", SimpleNamespace(perf_counter=lambda: 0, time=lambda: 1e9))
     monkeypatch.setattr("tui.cli.running.Worker", partial(Worker, clock=itertools.count().__next__))
     # That clock spares the wait for each frame. The session keeps the one above, by which no frame is late.
-    monkeypatch.setattr("engine.live.frame_loop.LiveSession", lambda *given, **_: LiveSession(*given[:4], clock=lambda: 0))
+    monkeypatch.setattr(
+        "engine.live.frame_loop.LiveSession", lambda *given, **_: LiveSession(*given[:4], clock=lambda: 0)
+    )
     streams = []
     for options in (["--no-log"], ["--strap"]):
         insert(monkeypatch, Tape(at_frame=beat))
