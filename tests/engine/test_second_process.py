@@ -1,7 +1,6 @@
 """Only the real command forks, so these start it."""
 
 import json
-import os
 import subprocess
 import sys
 
@@ -10,8 +9,11 @@ import pytest
 
 import pulsetty
 
-pytestmark = pytest.mark.skipif(len(os.sched_getaffinity(0)) < 2, reason="with one core nothing is forked")
-ANALYZE = [sys.executable, "-m", "tui", "analyze", "--format", "jsonl"]
+# It forks only with a spare core, so it is told of two on any machine.
+WITH_TWO_CORES = (
+    "import os, runpy; os.sched_getaffinity = lambda _: {0, 1}; runpy.run_module('tui', run_name='__main__')"
+)
+ANALYZE = [sys.executable, "-c", WITH_TWO_CORES, "analyze", "--format", "jsonl"]
 
 
 @pytest.fixture(scope="module")
