@@ -13,16 +13,19 @@ from engine.dsp import smoothed
 from engine.evaluation.contact import SPAN_S
 from engine.pulse.classic.regions import ROIS
 from engine.pulse.traces import Traces, present_stretch, traces_of
-from training import fingertips, pulses, synthetic
+from training import clear, fingertips, pulses, synthetic
 from training.clip import FACES, HEARTS, Clip
-from training.curves import between, noise, one_of
+from training.curves import between, harmonics, one_of
 from training.retiming import resampled, retimed
-from training.rhythms import rhythm
-from training.synthetic import BACKGROUND, COLOURS, HEAD_UNITS
+from training.rhythms import Population, rhythm
+from training.synthetic import HEAD_UNITS
+from training.variants import brighten, residual, varied, with_less
 
 _NO_PULSE = np.empty(0)
 # Samples begin a little before a case does.
 _SPARE_S = 0.2
+# The pools that went through vision.
+_FILMED = ("face", "residual", "moving", "moving residual", "scene", "photograph")
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,33 +52,17 @@ def counted_bpm(beats_s: FloatArray, start_s: float, end_s: float) -> float:
     return float(60 * np.diff(pulses.turns_at(np.array([start_s, end_s]), beats_s))[0] / (end_s - start_s))
 
 
-def _brighten(values: FloatArray, change: FloatArray) -> None:
-    """By shares (regions or 1, RGB, time)."""
-    shares = np.broadcast_to(change, (len(FACE_REGIONS), *change.shape[1:]))[:, [0, 1, 2, 0]]
-    values[:, COLOURS] *= 1 + shares.reshape(-1, len(values)).T
-
-
-def _residual(clip: Clip) -> Clip:
-    """What a face's samples hold beside its mean beat: real noise, motion and compression."""
-    known = clip.beats_s[np.isfinite(clip.beats_s)]
-    angles = 2 * np.pi * np.arange(1, 5)[:, None] * pulses.turns_at(clip.series.t, known)
-    tones, values = np.vstack([np.cos(angles), np.sin(angles)]), clip.series.values
-    changes = np.nan_to_num(np.diff(values, axis=0))
-    changes = np.clip(changes, *np.percentile(changes, (2, 98), axis=0))
-    mean_beat = np.linalg.lstsq(np.diff(tones).T, changes, rcond=None)[0]
-    return Clip("residual", clip.person, replace(clip.series, values=values - tones.T @ mean_beat))
-
-
 class Cases:
     """From these clips and from formulas."""
 
-    def __init__(self, clips: Iterable[Clip]) -> None:
+    def __init__(self, clips: Iterable[Clip], population: Population) -> None:
+        self._population = population
         self._clips: dict[str, list[Clip]] = defaultdict(list)
         for clip in clips:
             self._clips["face" if clip.kind in FACES else clip.kind].append(clip)
         pools = self._clips
         self._hearts = {kind: [run for clip in pools[kind] for run in clip.runs()] for kind in HEARTS}
-        pools["residual"] = [_residual(clip) for clip in pools["face"]]
+        pools["residual"], pools["moving residual"] = (list(map(residual, pools[kind])) for kind in ("face", "moving"))
         traces = pools["lgi"] + pools["finger"] + pools["pixel"]
         pools["trace"] = [clip for clip in traces if clip.runs()]
         pools["rated"] = [clip for clip in traces if len(clip.reference)]
@@ -84,11 +71,14 @@ class Cases:
         self._sources: dict[str, tuple[Callable[[Generator, FloatArray, list[Clip]], _Drawn | None], str]] = {
             "formula": (self._formula, ""),
             "paced": (self._paced, ""),
+            "clear": (self._clear, ""),
+            "lamp": (self._lamp, ""),
             "lifeless": (self._lifeless, ""),
             "noise": (self._noise, ""),
             "fingertip": (self._fingertip, ""),
             "covered lens": (self._covered_lens, ""),
             "ending": (self._ending, ""),
+            "comb": (self._comb, ""),
             "wave": (self._real_wave, "wave"),
             "retimed": (self._retimed, "face"),
             "face": (self._as_recorded, "face"),
@@ -97,7 +87,9 @@ class Cases:
             "rated": (self._rated, "rated"),
             "residual": (self._in_real_noise, "residual"),
             "patches": (self._in_real_noise, "patches"),
-            "bare patches": (self._bare, "patches"),
+            "moving": (self._as_recorded, "moving"),
+            "retimed moving": (self._retimed, "moving"),
+            "moving residual": (self._in_real_noise, "moving residual"),
             "photograph": (self._bare, "photograph"),
             "scene": (self._as_recorded, "scene"),
         }
@@ -111,22 +103,38 @@ class Cases:
             make, pool = self._sources[source]
             for _ in range(4):
                 drawn = make(random, synthetic.times(random, span_s + _SPARE_S), self._clips[pool])
+                if drawn is not None and pool in _FILMED:
+                    drawn = replace(drawn, series=with_less(random, drawn.series))
                 if drawn is not None and (case := _case(random, source, drawn, span_s)) is not None:
                     return case
 
+    def _beats_s(self, random: Generator, t: FloatArray) -> FloatArray:
+        return rhythm(random, t[-1], self._hearts, self._population)
+
     def _pulse(self, random: Generator, t: FloatArray) -> pulses.Pulse:
-        return pulses.made_up(random, t, rhythm(random, t[-1], self._hearts))
+        return pulses.made_up(random, t, self._beats_s(random, t))
 
     def _formula(self, random: Generator, t: FloatArray, _: list[Clip]) -> _Drawn:
         pulse = self._pulse(random, t)
         return _Drawn(synthetic.traces(random, t, pulse, np.ones(len(t)), random.random() < 0.2), pulse.beats_s)
 
     def _paced(self, random: Generator, t: FloatArray, _: list[Clip]) -> _Drawn:
-        """A pacemaker keeps time as key frames do. Half of these waves are smoothed to a sine."""
-        beats_s = np.arange(random.random() - 4, t[-1] + 4, 60 / one_of(random, 60, 60, 60, 70, 120))
+        """A pacemaker keeps time as key frames do, perhaps near a comb's line. Half of these waves are sines."""
+        near_comb = 56.25 * one_of(random, 1, 2, 2, 3) + one_of(random, -1, 1) * random.uniform(0.6, 5)
+        rate_bpm = one_of(random, 60, 60, 70, 120, near_comb, near_comb, between(random, 30, 200))
+        beats_s = np.arange(random.random() - 4, t[-1] + 4, 60 / rate_bpm)
         sine = pulses.Pulse(beats_s, np.sin(2 * np.pi * pulses.turns_at(t, beats_s)))
         pulse = sine if random.random() < 0.5 else pulses.made_up(random, t, beats_s)
         return _Drawn(synthetic.traces(random, t, pulse, np.ones(len(t)), random.random() < 0.7), beats_s)
+
+    def _clear(self, random: Generator, t: FloatArray, _: list[Clip]) -> _Drawn:
+        beats_s = clear.steady_beats_s(random, t[-1])
+        if random.random() < 0.25:
+            return _Drawn(clear.in_fingertip(random, t, beats_s), beats_s)
+        return _Drawn(clear.on_skin(random, t, beats_s, is_blood=True), beats_s)
+
+    def _lamp(self, random: Generator, t: FloatArray, _: list[Clip]) -> _Drawn:
+        return _Drawn(clear.on_skin(random, t, clear.steady_beats_s(random, t[-1]), is_blood=False), _NO_PULSE)
 
     def _lifeless(self, random: Generator, t: FloatArray, _: list[Clip]) -> _Drawn:
         return _Drawn(synthetic.traces(random, t, self._pulse(random, t), np.zeros(len(t)), plain=False), _NO_PULSE)
@@ -135,7 +143,7 @@ class Cases:
         return _Drawn(synthetic.traces(random, t, self._pulse(random, t), np.zeros(len(t)), plain=True), _NO_PULSE)
 
     def _fingertip(self, random: Generator, t: FloatArray, _: list[Clip]) -> _Drawn:
-        beats_s = rhythm(random, t[-1], self._hearts)
+        beats_s = self._beats_s(random, t)
         return _Drawn(fingertips.with_pulse(random, t, beats_s), beats_s)
 
     def _covered_lens(self, random: Generator, t: FloatArray, _: list[Clip]) -> _Drawn:
@@ -145,6 +153,19 @@ class Cases:
         """A pulse that has been gone for some seconds."""
         present = 1.0 * (t < t[-1] - random.uniform(4, 20))
         return _Drawn(synthetic.traces(random, t, self._pulse(random, t), present, plain=False), None, 0)
+
+    def _comb(self, random: Generator, t: FloatArray, _: list[Clip]) -> _Drawn:
+        """A codec treats each frame by its place in a group of 16 or 32, which can move the colours as blood does."""
+        t = np.linspace(0, t[-1], len(t))
+        pulse, alive = self._pulse(random, t), random.random() < 0.5
+        series = synthetic.traces(random, t, pulse, np.full(len(t), float(alive)), random.random() < 0.6)
+        turns = np.arange(len(t)) / one_of(random, 16, 32)
+        cycle = harmonics(
+            turns, random.lognormal(0, 0.7, 6) / np.arange(1, 7) ** random.uniform(0, 2), random.random(6)
+        )
+        tint = random.normal([0.6, 1, 0.8], 0.25)[:, None]
+        brighten(random, series, (between(random, 3e-4, 6e-3) * cycle / cycle.std() * tint)[None])
+        return _Drawn(series, pulse.beats_s if alive else _NO_PULSE)
 
     def _real_wave(self, random: Generator, t: FloatArray, clips: list[Clip]) -> _Drawn | None:
         """A sensor's wave, with its weak early beats, in made-up skin."""
@@ -158,7 +179,7 @@ class Cases:
 
     def _retimed(self, random: Generator, t: FloatArray, clips: list[Clip]) -> _Drawn | None:
         """Some take their head from another person."""
-        beats_s, knots = rhythm(random, t[-1], self._hearts), int(random.integers(2**31))
+        beats_s, knots = self._beats_s(random, t), int(random.integers(2**31))
         played = []
         for clip in (_any(random, clips) for _ in range(1 + (random.random() < 0.3))):
             played.append(retimed(np.random.default_rng(knots), clip.series, _any_run(random, clip), beats_s, t))
@@ -167,13 +188,14 @@ class Cases:
         series, beats_s = played[0]
         if played[-1] is not None:
             series.values[:, HEAD] += played[-1][0].steadied().values[:, HEAD] - series.steadied().values[:, HEAD]
-        return _Drawn(_varied(random, series), beats_s)
+        return _Drawn(varied(random, series), beats_s)
 
     def _as_recorded(self, random: Generator, t: FloatArray, clips: list[Clip]) -> _Drawn | None:
         clip = _any(random, clips)
-        speed = 1.0 if clip.kind == "scene" or random.random() < 0.3 else between(random, 0.5, 1.4)
+        slowest = 0.8 if clip.kind == "moving" else 0.5
+        speed = 1.0 if clip.kind == "scene" or random.random() < 0.3 else between(random, slowest, 1.4)
         drawn = _played(random, t, clip, speed)
-        return drawn and _Drawn(drawn[0] if clip.kind == "scene" else _varied(random, drawn[0]), drawn[1])
+        return drawn and _Drawn(drawn[0] if clip.kind == "scene" else varied(random, drawn[0]), drawn[1])
 
     def _rated(self, random: Generator, t: FloatArray, clips: list[Clip]) -> _Drawn | None:
         """A trace of which only the rate is known."""
@@ -201,9 +223,11 @@ class Cases:
         t, values = bare.series.t, bare.series.values
         pulse, green = self._pulse(random, t), np.log(values[:, INDEX["skin_g"]] + 1)
         roughness = np.nanmedian(np.abs(green[2:] - green[:-2])) * np.sqrt(len(t) / t[-1] / 30)
-        sizes = max(between(random, 0.6, 5) * roughness, 2e-4) * random.lognormal(0, 0.3, (len(FACE_REGIONS), 1, 1))
-        _brighten(values, np.minimum(sizes, 0.03) * pulses.blood(random, t, pulse))
-        values[:, HEAD] += 3.5e-4 * random.lognormal(0, 0.6) * pulses.recoil(random, t, pulse.beats_s).T * HEAD_UNITS
+        size = between(random, 7e-4, 2.5e-3) if clips[0].kind == "moving" else between(random, 0.6, 5) * roughness
+        sizes = max(size, 2e-4) * random.lognormal(0, 0.3, (len(FACE_REGIONS), 1, 1))
+        brighten(random, bare.series, np.minimum(sizes, 0.03) * pulses.blood(random, t, pulse))
+        recoil = one_of(random, 0, 3.5e-4, 3.5e-4) * random.lognormal(0, 0.6)
+        values[:, HEAD] += recoil * pulses.recoil(random, t, pulse.beats_s).T * HEAD_UNITS
         return _Drawn(bare.series, pulse.beats_s)
 
 
@@ -227,31 +251,6 @@ def _played(random: Generator, t: FloatArray, clip: Clip, speed: float) -> tuple
     return resampled(clip.series, t, start_s + speed * t), (run - start_s) / speed
 
 
-def _varied(random: Generator, series: Series) -> Series:
-    """Few people have been filmed, so each also stands for others: with other recoils, regions, colours and noise."""
-    t, values = series.t, series.values
-    mean = np.nan_to_num(values[len(values) // 2])
-    if random.random() < 0.6:
-        mixing = np.diag([one_of(random, 1, -1), 1, one_of(random, 1, 1, -1), one_of(random, 1, -1)])
-        mixing = mixing * random.lognormal(0, 0.3, 4) + random.normal(0, 0.2, (4, 4))
-        steadied = series.steadied()
-        moves = resampled(steadied, t, t + random.normal(0, 0.03)).values[:, HEAD] - mean[HEAD]
-        values[:, HEAD] += mean[HEAD] + moves / HEAD_UNITS @ mixing * HEAD_UNITS - steadied.values[:, HEAD]
-    if random.random() < 0.5:
-        regions = np.log(values[:, COLOURS].reshape(len(t), -1, 4) + 1)
-        level = np.log(mean[COLOURS].reshape(-1, 4) + 1)
-        changes = (regions - level) * random.lognormal(0, 0.12, 4) * random.lognormal(0, 0.4)
-        values[:, COLOURS] = np.exp(level + np.clip(changes, -1, 1)).reshape(len(t), -1) - 1
-    if random.random() < 0.4:
-        grain = noise(random, t, 3, one_of(random, 0, 0, 1))
-        _brighten(values, between(random, 5e-5, 6e-4) * (grain + one_of(random, 0, 2) * grain[:1])[None] / 1.5)
-        values[:, HEAD] += between(random, 2e-5, 3e-4) * random.normal(size=(len(t), 4)) * HEAD_UNITS
-    for columns in (HEAD, BACKGROUND):
-        if random.random() < 0.1:
-            values[:, columns] = np.nan
-    return series
-
-
 def _case(random: Generator, source: str, drawn: _Drawn, span_s: float) -> Case | None:
     series, beats_s, mean_bpm = drawn.series, drawn.beats_s, drawn.mean_bpm
     roi = ("forehead", "cheeks", "nose")[random.integers(3)] if random.random() < 0.1 else "combined"
@@ -260,9 +259,9 @@ def _case(random: Generator, source: str, drawn: _Drawn, span_s: float) -> Case 
         return None
     traces = traces.last(span_s)
     # Without colour, a rhythm that only its colour gives away could not be told from a pulse.
-    if source != "lifeless" and not traces.grey and random.random() < 0.1:
+    if source not in ("lifeless", "lamp") and not traces.grey and random.random() < 0.1:
         traces = replace(traces, colours=traces.colours[:, [1] * 4], background=traces.background[1:2].repeat(3, 0))
-        traces = replace(traces, grey=True)
+        traces = replace(traces, patch_mixes=traces.patch_mixes[:0], grey=True)
     if beats_s is not None and len(beats_s):
         if beats_s[0] >= traces.t[0] - 0.04 or beats_s[-1] <= traces.t[-1] + 0.04:
             return None

@@ -33,7 +33,7 @@ def _seen(random: Generator, t: FloatArray, wave: FloatArray, snr_db: float) -> 
 
 def with_pulse(random: Generator, t: FloatArray, beats_s: FloatArray) -> Series:
     if random.random() < 0.75:
-        wave = ejected(random, t, beats_s)
+        wave = ejected(random, t, beats_s, notched=0.5)
     else:
         second = random.uniform(0.2, 0.6)
         shifts = np.array([-0.25, random.normal(-0.25, 0.07), -0.25])

@@ -17,18 +17,21 @@ from training.files import whole_file
 from training.fit_beats import draw_batch, exported, first_guess, fit_beats
 from training.fit_confidence import Judged, fit_confidence, judged
 from training.probe import probe
+from training.rhythms import HARD, USERS, Population
 from training.weights import left_out_path, use_weights
 
 # How often each source of `Cases` is drawn from.
-_MADE_UP = {"formula": 80, "lifeless": 7, "noise": 6, "scene": 4, "photograph": 3}
+_MADE_UP = {"formula": 80, "fingertip": 6, "lifeless": 8, "noise": 6}
 _REAL = {
-    **{"formula": 25, "wave": 9, "retimed": 24, "face": 4, "trace": 2, "retimed trace": 3, "residual": 11},
-    **{"patches": 3, "scene": 3, "lifeless": 5, "noise": 5, "bare patches": 2, "photograph": 4, "fingertip": 5},
+    **{"formula": 19, "wave": 7, "retimed": 17, "face": 4, "trace": 2, "retimed trace": 3, "residual": 7},
+    **{"moving": 4, "retimed moving": 7, "moving residual": 10, "patches": 2, "scene": 3},
+    **{"lifeless": 5, "noise": 5, "photograph": 4, "fingertip": 7},
 }
 _JUDGED = {
-    **{"formula": 12, "wave": 12, "retimed": 30, "face": 12, "rated": 5, "residual": 4, "patches": 1, "scene": 4},
-    **{"lifeless": 8, "noise": 14, "ending": 2, "bare patches": 3, "photograph": 7},
-    **{"fingertip": 8, "covered lens": 7, "paced": 6},
+    **{"formula": 10, "wave": 8, "retimed": 18, "face": 14, "rated": 6, "residual": 3, "patches": 1, "scene": 4},
+    **{"moving": 10, "retimed moving": 7, "moving residual": 6, "fingertip": 7, "paced": 6},
+    **{"lifeless": 8, "noise": 14, "ending": 2, "photograph": 7, "covered lens": 6, "comb": 4},
+    **{"clear": 16, "lamp": 3},
 }
 # Each batch is met about this often.
 _PASSES = 2
@@ -36,11 +39,12 @@ _PASSES = 2
 
 @dataclass(frozen=True)
 class Effort:
-    """Steps on made-up cases, steps with the real ones, and cases in each fold for the confidence."""
+    """Steps on made-up cases and with the real ones; cases in each fold, and steps, for the confidence."""
 
-    first_steps: int = 6000
-    real_steps: int = 4000
-    judged_cases: int = 20_000
+    first_steps: int = 7000
+    real_steps: int = 5000
+    judged_cases: int = 41_000
+    confidence_steps: int = 9000
 
 
 def _begun(seed: int) -> Generator:
@@ -51,11 +55,11 @@ def _begun(seed: int) -> Generator:
     return np.random.default_rng(seed)
 
 
-def _cases(work: Path, folds: Iterable[int]) -> Cases:
+def _cases(work: Path, folds: Iterable[int], population: Population = HARD) -> Cases:
     """Of the people in these folds, and of nobody."""
     clips = load_clips(work / "clips")
     fold_of, wanted = folds_of(clips), set(folds)
-    return Cases(clip for clip in clips if not clip.person or fold_of[clip.person] in wanted)
+    return Cases((clip for clip in clips if not clip.person or fold_of[clip.person] in wanted), population)
 
 
 def _beats_path(work: Path, left_out: int | None) -> Path:
@@ -85,18 +89,19 @@ def judged_fold(work: Path, effort: Effort, fold: int) -> Judged:
     """The people of one fold, as the beat network that never met them reads them."""
     if not (path := work / f"judged-{fold}.npz").exists():
         use_weights(_beats_path(work, fold))
-        cases = judged(_cases(work, [fold]), _begun(2 + fold), effort.judged_cases, _JUDGED)
+        cases = judged(_cases(work, [fold], USERS), _begun(2 + fold), effort.judged_cases, _JUDGED)
         with whole_file(path) as file:
             np.savez(file, **vars(cases))
     with np.load(path) as stored:
         return Judged(**stored)
 
 
-def finish(work: Path, folds: list[Judged]) -> Path:
+def finish(work: Path, effort: Effort, folds: list[Judged]) -> Path:
     """Writes the weights for each fold's people, and those of everybody, whose path it returns."""
     for left_out in (*range(FOLDS), None):
         _begun(0)
-        confidence = fit_confidence(Judged.joined([part for fold, part in enumerate(folds) if fold != left_out]))
+        cases = Judged.joined([part for fold, part in enumerate(folds) if fold != left_out])
+        confidence = fit_confidence(cases, effort.confidence_steps)
         path = work / "weights.npz" if left_out is None else left_out_path(work, left_out)
         use_weights(_beats_path(work, left_out))
         with np.load(_beats_path(work, left_out)) as beats, whole_file(path) as file:
@@ -110,4 +115,4 @@ def fit(work: Path, effort: Effort, processes: int | None = None) -> Path:
         pool.submit(on_made_up_cases, work, effort).result()
         list(pool.map(partial(on_real_cases, work, effort), (*range(FOLDS), None)))
         folds = list(pool.map(partial(judged_fold, work, effort), range(FOLDS)))
-        return pool.submit(finish, work, folds).result()
+        return pool.submit(finish, work, effort, folds).result()

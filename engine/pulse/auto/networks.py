@@ -60,7 +60,7 @@ def second_stage(hidden: Any, steps: Any, count: int, fitted: Weights, arrays: M
     return onsets, (scores[..., STRIDE:] @ fitted["interval_basis"]).clip(*_INTERVAL_BOUNDS)
 
 
-def log_odds(features: Any, fitted: Weights, arrays: ModuleType = np) -> Any:
+def confidence_terms(features: Any, fitted: Weights, arrays: ModuleType = np) -> Any:
     """From (..., features) to the terms of the confidence, (..., terms)."""
     level = ((features - fitted["features_mean"]) / fitted["features_spread"]).clip(-4, 4)
     hidden = arrays.tanh(level @ fitted["hidden"] + fitted["hidden_bias"])

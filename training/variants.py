@@ -1,0 +1,70 @@
+"""Few people have been filmed, so each one's samples also stand for others'."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.random import Generator
+
+from engine.datatypes.arrays import FloatArray
+from engine.datatypes.sample import FACE_REGIONS, HEAD, PATCH_MIXES, Series
+from training.clip import Clip
+from training.curves import between, noise, one_of, wander
+from training.pulses import turns_at
+from training.retiming import resampled
+from training.synthetic import BACKGROUND, COLOURS, HEAD_UNITS
+
+
+def brighten(random: Generator, series: Series, change: FloatArray) -> None:
+    """By shares (regions or 1, RGB, time). The patches' mixes pass more or less of its green as their weights move."""
+    shares = np.broadcast_to(change, (len(FACE_REGIONS), *change.shape[1:]))[:, [0, 1, 2, 0]]
+    series.values[:, COLOURS] *= 1 + shares.reshape(-1, len(series)).T
+    gains = random.lognormal([0, 0, -0.15], 0.08) * np.exp(0.15 * wander(random, series.t, 1))[:, None]
+    series.values[:, PATCH_MIXES] += 100 * change[0, 1, :, None] * gains
+
+
+def residual(clip: Clip) -> Clip:
+    """What a face's samples hold beside its mean beat: real noise, motion and compression."""
+    known = clip.beats_s[np.isfinite(clip.beats_s)]
+    angles = 2 * np.pi * np.arange(1, 5)[:, None] * turns_at(clip.series.t, known)
+    tones, values = np.vstack([np.cos(angles), np.sin(angles)]), clip.series.values
+    changes = np.nan_to_num(np.diff(values, axis=0))
+    changes = np.clip(changes, *np.percentile(changes, (2, 98), axis=0))
+    mean_beat = np.linalg.lstsq(np.diff(tones).T, changes, rcond=None)[0]
+    return Clip(clip.kind, clip.person, replace(clip.series, values=values - tones.T @ mean_beat))
+
+
+def varied(random: Generator, series: Series) -> Series:
+    """With other recoils, colours and noise."""
+    t, values = series.t, series.values
+    mean = np.nan_to_num(values[len(values) // 2])
+    if random.random() < 0.6:
+        mixing = np.diag([one_of(random, 1, -1), 1, one_of(random, 1, 1, -1), one_of(random, 1, -1)])
+        mixing = mixing * random.lognormal(0, 0.3, 4) + random.normal(0, 0.2, (4, 4))
+        steadied = series.steadied()
+        moves = resampled(steadied, t, t + random.normal(0, 0.03)).values[:, HEAD] - mean[HEAD]
+        values[:, HEAD] += mean[HEAD] + moves / HEAD_UNITS @ mixing * HEAD_UNITS - steadied.values[:, HEAD]
+    if random.random() < 0.5:
+        regions = np.log(values[:, COLOURS].clip(min=0).reshape(len(t), -1, 4) + 1)
+        level, size = np.log(mean[COLOURS].clip(min=0).reshape(-1, 4) + 1), random.lognormal(0, 0.4)
+        changes = (regions - level) * random.lognormal(0, 0.12, 4) * size
+        values[:, COLOURS] = np.exp(level + np.clip(changes, -1, 1)).reshape(len(t), -1) - 1
+        values[:, PATCH_MIXES] *= size * random.lognormal(0, 0.12, 3)
+    if random.random() < 0.4:
+        grain = noise(random, t, 3, one_of(random, 0, 0, 1))
+        grain = between(random, 5e-5, 6e-4) * (grain + one_of(random, 0, 2) * grain[:1]) / 1.5
+        brighten(random, series, grain[None])
+        values[:, HEAD] += between(random, 2e-5, 3e-4) * random.normal(size=(len(t), 4)) * HEAD_UNITS
+    return series
+
+
+def with_less(random: Generator, series: Series) -> Series:
+    """Half lose their BCG, to noise or with the head's whole track. Some have no patches, as older logs, or no wall."""
+    values, chance = series.values.copy(), random.random()
+    if chance < 0.32:
+        values[:, HEAD] += between(random, 1e-3, 6e-3) * noise(random, series.t, 4, random.uniform(0, 2)).T * HEAD_UNITS
+    elif chance < 0.5:
+        values[:, HEAD] = np.nan
+    for columns, share in ((PATCH_MIXES, 0.2), (BACKGROUND, 0.1)):
+        if random.random() < share:
+            values[:, columns] = np.nan
+    return replace(series, values=values)
