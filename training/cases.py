@@ -17,7 +17,7 @@ from training import clear, fingertips, pulses, synthetic
 from training.clip import FACES, HEARTS, Clip
 from training.curves import between, harmonics, one_of
 from training.retiming import resampled, retimed
-from training.rhythms import Population, rhythm
+from training.rhythms import USERS, Population, rhythm
 from training.synthetic import HEAD_UNITS
 from training.variants import brighten, residual, varied, with_less
 
@@ -66,7 +66,8 @@ class Cases:
         traces = pools["lgi"] + pools["finger"] + pools["pixel"]
         pools["trace"] = [clip for clip in traces if clip.runs()]
         pools["rated"] = [clip for clip in traces if len(clip.reference)]
-        pools["wave"] = pools["contact"] + [clip for clip in pools["finger"] if clip.runs()]
+        pools["real fingertip"] = [clip for clip in pools["finger"] if clip.runs()]
+        pools["wave"] = pools["contact"] + pools["real fingertip"]
         # Each source: how it is drawn, and from which clips.
         self._sources: dict[str, tuple[Callable[[Generator, FloatArray, list[Clip]], _Drawn | None], str]] = {
             "formula": (self._formula, ""),
@@ -84,6 +85,8 @@ class Cases:
             "face": (self._as_recorded, "face"),
             "trace": (self._as_recorded, "trace"),
             "retimed trace": (self._retimed, "trace"),
+            "finger": (self._as_recorded, "real fingertip"),
+            "retimed finger": (self._retimed, "real fingertip"),
             "rated": (self._rated, "rated"),
             "residual": (self._in_real_noise, "residual"),
             "patches": (self._in_real_noise, "patches"),
@@ -108,11 +111,12 @@ class Cases:
                 if drawn is not None and (case := _case(random, source, drawn, span_s)) is not None:
                     return case
 
-    def _beats_s(self, random: Generator, t: FloatArray) -> FloatArray:
-        return rhythm(random, t[-1], self._hearts, self._population)
+    def _beats_s(self, random: Generator, t: FloatArray, kind: str = "") -> FloatArray:
+        """In a face that moves, a rare heart can seldom be read, and would only teach that anything is likely."""
+        return rhythm(random, t[-1], self._hearts, USERS if kind == "moving" else self._population)
 
-    def _pulse(self, random: Generator, t: FloatArray) -> pulses.Pulse:
-        return pulses.made_up(random, t, self._beats_s(random, t))
+    def _pulse(self, random: Generator, t: FloatArray, kind: str = "") -> pulses.Pulse:
+        return pulses.made_up(random, t, self._beats_s(random, t, kind))
 
     def _formula(self, random: Generator, t: FloatArray, _: list[Clip]) -> _Drawn:
         pulse = self._pulse(random, t)
@@ -179,7 +183,7 @@ class Cases:
 
     def _retimed(self, random: Generator, t: FloatArray, clips: list[Clip]) -> _Drawn | None:
         """Some take their head from another person."""
-        beats_s, knots = self._beats_s(random, t), int(random.integers(2**31))
+        beats_s, knots = self._beats_s(random, t, clips[0].kind), int(random.integers(2**31))
         played = []
         for clip in (_any(random, clips) for _ in range(1 + (random.random() < 0.3))):
             played.append(retimed(np.random.default_rng(knots), clip.series, _any_run(random, clip), beats_s, t))
@@ -221,7 +225,7 @@ class Cases:
         if (bare := self._bare(random, t, clips)) is None:
             return None
         t, values = bare.series.t, bare.series.values
-        pulse, green = self._pulse(random, t), np.log(values[:, INDEX["skin_g"]] + 1)
+        pulse, green = self._pulse(random, t, clips[0].kind), np.log(values[:, INDEX["skin_g"]] + 1)
         roughness = np.nanmedian(np.abs(green[2:] - green[:-2])) * np.sqrt(len(t) / t[-1] / 30)
         size = between(random, 7e-4, 2.5e-3) if clips[0].kind == "moving" else between(random, 0.6, 5) * roughness
         sizes = max(size, 2e-4) * random.lognormal(0, 0.3, (len(FACE_REGIONS), 1, 1))

@@ -1,6 +1,7 @@
 """The steps from clips to weights. Each keeps its result in the work folder, and is not done again if that is there."""
 
-from collections.abc import Iterable
+import math
+from collections.abc import Iterable, Mapping
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from functools import partial
@@ -14,18 +15,18 @@ from numpy.random import Generator
 from training.cases import Cases
 from training.clip import FOLDS, folds_of, load_clips
 from training.files import whole_file
-from training.fit_beats import draw_batch, exported, first_guess, fit_beats
+from training.fit_beats import Batch, draw_batch, exported, first_guess, fit_beats
 from training.fit_confidence import Judged, fit_confidence, judged
 from training.probe import probe
 from training.rhythms import HARD, USERS, Population
 from training.weights import left_out_path, use_weights
 
 # How often each source of `Cases` is drawn from.
-_MADE_UP = {"formula": 80, "fingertip": 6, "lifeless": 8, "noise": 6}
+_MADE_UP = {"formula": 72, "fingertip": 8, "clear": 4, "paced": 2, "lifeless": 7, "noise": 6, "lamp": 1}
 _REAL = {
-    **{"formula": 19, "wave": 7, "retimed": 17, "face": 4, "trace": 2, "retimed trace": 3, "residual": 7},
-    **{"moving": 4, "retimed moving": 7, "moving residual": 10, "patches": 2, "scene": 3},
-    **{"lifeless": 5, "noise": 5, "photograph": 4, "fingertip": 7},
+    **{"formula": 19, "wave": 7, "retimed": 19, "face": 4, "trace": 2, "retimed trace": 2, "residual": 8},
+    **{"moving": 4, "retimed moving": 7, "moving residual": 7, "patches": 2, "scene": 3, "clear": 3, "paced": 1},
+    **{"fingertip": 6, "finger": 1, "retimed finger": 2, "lifeless": 5, "noise": 5, "photograph": 4, "lamp": 1},
 }
 _JUDGED = {
     **{"formula": 10, "wave": 8, "retimed": 18, "face": 14, "rated": 6, "residual": 3, "patches": 1, "scene": 4},
@@ -34,15 +35,15 @@ _JUDGED = {
     **{"clear": 16, "lamp": 3},
 }
 # Each batch is met about this often.
-_PASSES = 2
+_PASSES = 3
 
 
 @dataclass(frozen=True)
 class Effort:
-    """Steps on made-up cases and with the real ones; cases in each fold, and steps, for the confidence."""
+    """Steps on made-up cases, and on those of each fold; cases in each fold, and steps, for the confidence."""
 
-    first_steps: int = 7000
-    real_steps: int = 5000
+    first_steps: int = 14_000
+    real_steps: int = 9000
     judged_cases: int = 41_000
     confidence_steps: int = 9000
 
@@ -66,11 +67,15 @@ def _beats_path(work: Path, left_out: int | None) -> Path:
     return work / f"beats-{'all' if left_out is None else f'without-{left_out}'}.npz"
 
 
+def _batches(cases: Cases, seed: int, shares: Mapping[str, float], steps: int) -> list[Batch]:
+    random = np.random.default_rng(seed)
+    return [draw_batch(cases, random, shares) for _ in range(math.ceil(steps / _PASSES))]
+
+
 def on_made_up_cases(work: Path, effort: Effort) -> None:
     """It meets no real person, so all the later fits can start from it."""
     if not (path := work / "made-up.pt").exists():
-        random, cases = _begun(0), _cases(work, ())
-        batches = [draw_batch(cases, random, _MADE_UP) for _ in range(effort.first_steps // _PASSES)]
+        random, batches = _begun(0), _batches(_cases(work, ()), 100, _MADE_UP, effort.first_steps)
         fitted = fit_beats(first_guess(), batches, effort.first_steps, 4e-3, random)
         with whole_file(path) as file:
             torch.save(fitted, file)
@@ -78,9 +83,9 @@ def on_made_up_cases(work: Path, effort: Effort) -> None:
 
 def on_real_cases(work: Path, effort: Effort, left_out: int | None) -> None:
     if not (path := _beats_path(work, left_out)).exists():
-        random, cases = _begun(1), _cases(work, set(range(FOLDS)) - {left_out})
-        batches = [draw_batch(cases, random, _REAL) for _ in range(effort.real_steps // _PASSES)]
-        fitted = fit_beats(torch.load(work / "made-up.pt"), batches, effort.real_steps, 2.5e-3, random)
+        random, folds = _begun(1), sorted(set(range(FOLDS)) - {left_out})
+        batches = [one for fold in folds for one in _batches(_cases(work, [fold]), 10 + fold, _REAL, effort.real_steps)]
+        fitted = fit_beats(torch.load(work / "made-up.pt"), batches, len(folds) * effort.real_steps, 2.5e-3, random)
         with whole_file(path) as file:
             np.savez(file, **exported(fitted))
 

@@ -35,6 +35,7 @@ class PulseSignals:
     noise_references: FloatArray
     bcg: FloatArray
     coloured: bool
+    fingertip: bool = False
 
     @classmethod
     def of_one(cls, signal: FloatArray) -> "PulseSignals":
@@ -52,7 +53,7 @@ class PulseSignals:
             np.fft.irfft(np.fft.rfft(rows, 2 * count) * gain)[:, :count]
             for rows in (self.pulse, self.noise_references, self.bcg)
         )
-        return PulseSignals(pulse, noise_references, bcg, self.coloured)
+        return replace(self, pulse=pulse, noise_references=noise_references, bcg=bcg)
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,4 +114,5 @@ def skin_of(traces: Traces) -> Skin:
         head = traces.head[[1, 0, 2, 3]]
         bcg[:, 2:] = head[:, 2:] - head[:, :-2]
         bcg -= smoothed(bcg, 1.2 * RATE_HZ)
-    return Skin(blend, changes, PulseSignals(pulse, noise_references, bcg, not traces.grey), region_weights)
+    inputs = PulseSignals(pulse, noise_references, bcg, not traces.grey, traces.fingertip)
+    return Skin(blend, changes, inputs, region_weights)
