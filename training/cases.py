@@ -19,7 +19,7 @@ from training.curves import between, harmonics, one_of
 from training.retiming import resampled, retimed
 from training.rhythms import USERS, Population, rhythm
 from training.synthetic import HEAD_UNITS
-from training.variants import brighten, residual, varied, with_less
+from training.variants import brighten, crossed, residual, varied, with_less
 
 _NO_PULSE = np.empty(0)
 # Samples begin a little before a case does.
@@ -192,6 +192,9 @@ class Cases:
         series, beats_s = played[0]
         if played[-1] is not None:
             series.values[:, HEAD] += played[-1][0].steadied().values[:, HEAD] - series.steadied().values[:, HEAD]
+        rests = self._clips["moving residual" if clips[0].kind == "moving" else "residual"]
+        if clips[0].kind in (*FACES, "moving") and random.random() < 0.5 and (other := self._bare(random, t, rests)):
+            series = crossed(series, other.series, (1, random.uniform(-0.7, 0.7)))
         return _Drawn(varied(random, series), beats_s)
 
     def _as_recorded(self, random: Generator, t: FloatArray, clips: list[Clip]) -> _Drawn | None:
@@ -222,17 +225,19 @@ class Cases:
         return _Drawn(Series(own_t, np.roll(whole.flags[kept], way < 0), whole.values[kept]), _NO_PULSE)
 
     def _in_real_noise(self, random: Generator, t: FloatArray, clips: list[Clip]) -> _Drawn | None:
-        if (bare := self._bare(random, t, clips)) is None:
+        if (bare := self._bare(random, t, clips)) is None or (other := self._bare(random, t, clips)) is None:
             return None
-        t, values = bare.series.t, bare.series.values
+        angle = one_of(random, 0, np.pi) + random.normal(0, 0.5)
+        series = varied(random, crossed(bare.series, other.series, (np.cos(angle), np.sin(angle))))
+        t, values = series.t, series.values
         pulse, green = self._pulse(random, t, clips[0].kind), np.log(values[:, INDEX["skin_g"]] + 1)
         roughness = np.nanmedian(np.abs(green[2:] - green[:-2])) * np.sqrt(len(t) / t[-1] / 30)
-        size = between(random, 7e-4, 2.5e-3) if clips[0].kind == "moving" else between(random, 0.6, 5) * roughness
+        size = between(random, 8e-4, 3.5e-3) if clips[0].kind == "moving" else between(random, 0.6, 5) * roughness
         sizes = max(size, 2e-4) * random.lognormal(0, 0.3, (len(FACE_REGIONS), 1, 1))
-        brighten(random, bare.series, np.minimum(sizes, 0.03) * pulses.blood(random, t, pulse))
+        brighten(random, series, np.minimum(sizes, 0.03) * pulses.blood(random, t, pulse))
         recoil = one_of(random, 0, 3.5e-4, 3.5e-4) * random.lognormal(0, 0.6)
         values[:, HEAD] += recoil * pulses.recoil(random, t, pulse.beats_s).T * HEAD_UNITS
-        return _Drawn(bare.series, pulse.beats_s)
+        return _Drawn(series, pulse.beats_s)
 
 
 def _any(random: Generator, clips: list[Clip]) -> Clip:

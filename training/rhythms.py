@@ -24,7 +24,7 @@ class Population:
 
 # Uneven hearts are what the beat network has to learn. The confidence expects them only as often as users have them.
 HARD = Population({"sinus": 0.44, "swinging": 0.23, "early": 0.16, "bigeminy": 0.07, "fibrillation": 0.1}, 0.3, 0.5)
-USERS = Population({"sinus": 0.63, "swinging": 0.2, "early": 0.08, "bigeminy": 0.04, "fibrillation": 0.05}, 0.1, 0.2)
+USERS = Population({"sinus": 0.58, "swinging": 0.25, "early": 0.08, "bigeminy": 0.04, "fibrillation": 0.05}, 0.1, 0.2)
 EVEN = Population({"sinus": 1}, 0, 0)
 _REAL = {"sinus": 0.35, "swinging": 0.3, "early": 0.6, "bigeminy": 0.3, "fibrillation": 0.7}
 # Beats reach this far beyond both ends of a span.

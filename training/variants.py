@@ -6,19 +6,22 @@ import numpy as np
 from numpy.random import Generator
 
 from engine.datatypes.arrays import FloatArray
-from engine.datatypes.sample import FACE_REGIONS, HEAD, PATCH_MIXES, Series
+from engine.datatypes.sample import CAMERA, FACE_REGIONS, HEAD, PATCH_MIXES, Flag, Series
 from training.clip import Clip
 from training.curves import between, noise, one_of, wander
 from training.pulses import turns_at
 from training.retiming import resampled
 from training.synthetic import BACKGROUND, COLOURS, HEAD_UNITS
 
+_LEVELS, _PLACES = np.r_[: COLOURS.stop, BACKGROUND], np.r_[HEAD, CAMERA, PATCH_MIXES]
+
 
 def brighten(random: Generator, series: Series, change: FloatArray) -> None:
     """By shares (regions or 1, RGB, time). The patches' mixes pass more or less of its green as their weights move."""
     shares = np.broadcast_to(change, (len(FACE_REGIONS), *change.shape[1:]))[:, [0, 1, 2, 0]]
     series.values[:, COLOURS] *= 1 + shares.reshape(-1, len(series)).T
-    gains = random.lognormal([0, 0, -0.15], 0.08) * np.exp(0.15 * wander(random, series.t, 1))[:, None]
+    gains = random.lognormal(-0.1, 0.2) * random.lognormal([0, 0, -0.15], 0.08)
+    gains = gains * np.exp(0.15 * wander(random, series.t, 1))[:, None]
     series.values[:, PATCH_MIXES] += 100 * change[0, 1, :, None] * gains
 
 
@@ -31,6 +34,24 @@ def residual(clip: Clip) -> Clip:
     changes = np.clip(changes, *np.percentile(changes, (2, 98), axis=0))
     mean_beat = np.linalg.lstsq(np.diff(tones).T, changes, rcond=None)[0]
     return Clip(clip.kind, clip.person, replace(clip.series, values=values - tones.T @ mean_beat))
+
+
+def _course(series: Series) -> FloatArray:
+    """How each column has changed since the first sample, without its steps. Colours are as logarithms."""
+    values = series.values.copy()
+    values[:, _LEVELS] = np.log(values[:, _LEVELS].clip(min=0) + 1)
+    changes = np.nan_to_num(np.diff(values, axis=0, prepend=values[:1]))
+    changes[series.flags & (Flag.NEW_FACE | Flag.REDRAWN) > 0] = 0
+    return np.asarray(changes.cumsum(axis=0))
+
+
+def crossed(series: Series, other: Series, shares: tuple[float, float]) -> Series:
+    """A weighted sum of the changes of both. A network soon knows by heart the few minutes of real noise."""
+    change = (shares[0] - 1) * _course(series) + shares[1] * _course(resampled(other, series.t, series.t))
+    values, change = series.values.copy(), change - change.mean(axis=0)
+    values[:, _LEVELS] *= np.exp(change[:, _LEVELS].clip(-1.5, 1.5))
+    values[:, _PLACES] += change[:, _PLACES]
+    return replace(series, values=values)
 
 
 def varied(random: Generator, series: Series) -> Series:
