@@ -32,7 +32,7 @@ _JUDGED = {
     **{"formula": 10, "wave": 8, "retimed": 18, "face": 14, "rated": 6, "residual": 3, "patches": 1, "scene": 4},
     **{"moving": 10, "retimed moving": 7, "moving residual": 6, "fingertip": 7, "paced": 6},
     **{"lifeless": 8, "noise": 14, "ending": 2, "photograph": 7, "covered lens": 6, "comb": 4},
-    **{"clear": 16, "lamp": 3},
+    **{"clear": 16, "lamp": 3, "finger": 4, "retimed finger": 2, "retimed trace": 2},
 }
 # Each batch is met about this often.
 _PASSES = 3
