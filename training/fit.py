@@ -45,7 +45,7 @@ class Effort:
     first_steps: int = 14_000
     real_steps: int = 9000
     judged_cases: int = 41_000
-    confidence_steps: int = 9000
+    confidence_steps: int = 4000
 
 
 def _begun(seed: int) -> Generator:

@@ -9,7 +9,7 @@ from numpy.random import Generator
 
 from engine.datatypes.arrays import FloatArray
 from engine.pulse.auto import networks
-from engine.pulse.auto.confidence import FIRST_READING_S, TERMS, ConfidenceModel, chance_below, outcomes
+from engine.pulse.auto.confidence import FIRST_READING_S, OUTCOMES, ConfidenceModel, ways_below
 from engine.pulse.auto.evidence import JUDGED_S, Earlier
 from engine.pulse.auto.posterior import COUNTED_S
 from engine.pulse.auto.signals import skin_of
@@ -17,10 +17,13 @@ from engine.pulse.traces import RATE_HZ, Traces
 from training.cases import Cases
 from training.curves import between
 
-_HIDDEN, _BATCH, _DECAY = 64, 1024, 3e-5
+_LAYERS = {"wide": 64, "narrow": 32, "odds": OUTCOMES}
+_BATCH, _RATE, _DECAY = 512, 0.01, 0.1
+# Noise on the features, in their spreads. Wrong guesses are few, and a network would soon know each by heart.
+_JITTER = 0.25
 # The truth is learnt as lying in one of the steps between these distances from the guess, or beyond them.
-_EDGES_BPM = torch.tensor([-10, -7.5, -5, -2.5, 2.5, 5, 7.5, 10])
-_TOLERATED = (2, 5)
+_EDGES_BPM = np.array([-10, -7.5, -5, -2.5, 2.5, 5, 7.5, 10])
+_TOLERATED = slice(3, 6)
 # The gate is asked every second for hours. So a case without a pulse that comes near it stands for this many more, where
 # "near" is its widest range's confidence to this power. Further down it counts once, which keeps the rest calibrated.
 # Rhythms that mimic a pulse are far rarer for users than among the cases, and stand for fewer.
@@ -60,49 +63,45 @@ def judged(cases: Cases, random: Generator, count: int, shares: Mapping[str, flo
     return Judged(*map(np.array, zip(*rows, strict=True)))
 
 
-def _surprise(chance: torch.Tensor) -> torch.Tensor:
-    return -(chance.clip(min=0) + 1e-6).log()
+def _likelihoods(cases: Judged) -> FloatArray:
+    """(cases, 3, OUTCOMES): the chance under each of the truth's step, of the guess's being right or not, of no range."""
+    edges_bpm = cases.rates_bpm.mean(1, keepdims=True) + _EDGES_BPM
+    below = np.concatenate([*map(ways_below, *(np.array_split(one, 50) for one in (edges_bpm, cases.rates_bpm)))])
+    steps = np.diff(np.pad(below, ((0, 0), (0, 2), (0, 0))), prepend=0, append=1)
+    # Both tails are one step.
+    steps[..., 0] = steps[..., -1] = steps[..., 0] + steps[..., -1]
+    step, has_pulse = (cases.true_bpm[:, None] > edges_bpm).sum(1), cases.true_bpm[:, None] > 0
+    of_step = np.where(has_pulse, steps[np.arange(len(step)), :, step], 0)
+    of_step[:, -1:] = ~has_pulse
+    right, is_right = steps[..., _TOLERATED].sum(-1), (step >= _TOLERATED.start) & (step < _TOLERATED.stop)
+    return np.stack([of_step, np.where(is_right[:, None], right, 1 - right), steps[..., 0]], axis=1)
 
 
-def _loss(terms: torch.Tensor, rates_bpm: torch.Tensor, true_bpm: torch.Tensor, weights: torch.Tensor) -> torch.Tensor:
-    edges_bpm = rates_bpm.mean(1, keepdim=True) + _EDGES_BPM
-    below, absent = chance_below(edges_bpm, rates_bpm, terms, torch), outcomes(terms, torch)[:, -1]
-    in_range, right = below[:, -1] - below[:, 0], below[:, _TOLERATED[1]] - below[:, _TOLERATED[0]]
-    beyond = (1 - absent - in_range)[:, None]
-    step = (true_bpm[:, None] > edges_bpm).sum(1, keepdim=True)
-    by_step = _surprise(torch.cat([beyond, below.diff(), beyond], 1).gather(1, step)[:, 0])
-    is_right = (step[:, 0] > _TOLERATED[0]) & (step[:, 0] <= _TOLERATED[1])
-    without_pulse = _surprise(absent) + weights * _surprise(1 - in_range**_NEAR)
-    # Whether the guess is right matters most, so it is learnt once more by itself.
-    return (
-        torch.where(true_bpm > 0, by_step, without_pulse) + _surprise(torch.where(is_right, right, 1 - right))
-    ).mean()
+def _loss(log_odds: torch.Tensor, log_likelihoods: torch.Tensor, weights: torch.Tensor) -> torch.Tensor:
+    """Whether the guess is right matters most, so it is learnt once more by itself."""
+    of_step, of_verdict, of_no_range = (log_odds.log_softmax(1)[:, None] + log_likelihoods).logsumexp(2).T
+    near_gate = (1 - of_no_range.exp()).clip(0, 1 - 1e-6) ** _NEAR
+    return -(of_step + of_verdict + weights * (-near_gate).log1p()).mean()
 
 
 def fit_confidence(cases: Judged, steps: int) -> dict[str, FloatArray]:
-    features, rates_bpm, true_bpm = (
-        torch.tensor(values, dtype=torch.float32) for values in (cases.features, cases.rates_bpm, cases.true_bpm)
-    )
+    features = torch.tensor(cases.features, dtype=torch.float32)
+    log_likelihoods = torch.tensor(np.log(_likelihoods(cases).clip(min=1e-12)), dtype=torch.float32)
     count = features.shape[1]
     weights = torch.tensor([_NO_PULSE_WEIGHTS.get(source, _MIMIC_WEIGHT) for source in cases.source])
+    weights *= torch.from_numpy(cases.true_bpm == 0)
     scaling = {"features_mean": features.mean(0), "features_spread": features.std(0) + 1e-3}
-    fitted = {
-        "hidden": torch.randn(count, _HIDDEN) * 0.5 / count**0.5,
-        "odds": torch.randn(_HIDDEN, TERMS) * 0.1,
-        "direct": torch.zeros(count, TERMS),
-        "hidden_bias": torch.zeros(_HIDDEN),
-        "odds_bias": torch.zeros(TERMS),
-    }
-    optimiser = torch.optim.Adam([value.requires_grad_() for value in fitted.values()], 0.01)
-    schedule = torch.optim.lr_scheduler.CosineAnnealingLR(optimiser, steps)
-    for _ in range(steps):
+    fitted = {}
+    for (layer, width), before in zip(_LAYERS.items(), (count, *_LAYERS.values()), strict=False):
+        fitted |= {layer: torch.randn(before, width) * 0.6 / before**0.5, f"{layer}_bias": torch.zeros(width)}
+    optimiser = torch.optim.AdamW([value.requires_grad_() for value in fitted.values()], weight_decay=_DECAY)
+    for step in range(steps):
+        optimiser.param_groups[0]["lr"] = _RATE * min((step + 1) / 50, 1, 1.5 * (1 - step / steps))
         batch = torch.randint(len(features), (_BATCH,))
-        terms = networks.confidence_terms(features[batch], fitted | scaling, torch)
-        size = torch.stack([fitted[name].square().sum() for name in ("hidden", "odds", "direct")]).sum()
+        jittered = features[batch] + _JITTER * scaling["features_spread"] * torch.randn(_BATCH, count)
+        loss = _loss(networks.outcome_log_odds(jittered, fitted | scaling), log_likelihoods[batch], weights[batch])
         optimiser.zero_grad()
-        loss = _loss(terms, rates_bpm[batch], true_bpm[batch], weights[batch])
-        (loss + _DECAY * size).backward()  # type: ignore[no-untyped-call]
+        loss.backward()  # type: ignore[no-untyped-call]
         torch.nn.utils.clip_grad_norm_(list(fitted.values()), 1.0)
         optimiser.step()
-        schedule.step()
     return {name: value.detach().numpy() for name, value in (fitted | scaling).items()}

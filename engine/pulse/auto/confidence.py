@@ -1,14 +1,12 @@
 """The chance that there is a pulse and that its rate lies between two values.
 
 The posterior's paths are too sure of themselves. A small network, fitted on people whom the beat network had not seen,
-reads the `Evidence` and shares the chance out among four outcomes: the paths are right; they are a beat or two off;
-they follow something else than the pulse; there is none. It also says how wide the first two are.
+reads the `Evidence` and shares the chance out among some outcomes: the truth lies about the paths in one of a few
+ways, from narrow to wide; the paths follow something other than the pulse; or there is none.
 """
 
 from dataclasses import dataclass
 from functools import cached_property
-from types import ModuleType
-from typing import Any
 
 import numpy as np
 
@@ -21,29 +19,18 @@ from engine.pulse.auto.signals import Skin
 TOLERANCE_BPM = 5.0
 FIRST_READING_S = 4.5
 WIDEST_RANGE_BPM = 20
-OUTCOMES, TERMS = 4, 7
-_NO_PULSE = 3
-# The usual scales of the two logistic kernels around each path's rate. The network may change each by a factor of e.
-_KERNELS_BPM = (0.7, 2.5)
+# For each way: the factor on the paths' spread, and the scale in bpm of a logistic kernel around each.
+_WAYS = np.array([(0.3, 0.5), (1, 0.6), (1, 2.5), (1, 6)])
+OUTCOMES = len(_WAYS) + 2
 # A range is no wider than it must be to hold this share of what the widest would.
 _RANGE_SHARE = 0.98
 
 
-def outcomes(terms: Any, arrays: ModuleType = np) -> Any:
-    """Their chances, (..., OUTCOMES), from the network's terms."""
-    odds = arrays.exp(terms[..., :OUTCOMES].clip(-20, 20))
-    return odds / odds.sum(-1)[..., None]
-
-
-def chance_below(edges_bpm: Any, rates_bpm: Any, terms: Any, arrays: ModuleType = np) -> Any:
-    """That the paths follow a pulse and its rate is below each edge: (..., edges), from (..., paths)."""
-    chances, scales = outcomes(terms, arrays), arrays.exp(arrays.tanh(terms[..., OUTCOMES:]))
-    mean_bpm = rates_bpm.mean(-1)[..., None]
-    apart_bpm = edges_bpm[..., None] - (mean_bpm + (rates_bpm - mean_bpm) * scales[..., -1:])[..., None, :]
-    return sum(
-        chances[..., [kernel]] * (1 + arrays.tanh(apart_bpm / (2 * bpm * scales[..., kernel, None, None]))).mean(-1) / 2
-        for kernel, bpm in enumerate(_KERNELS_BPM)
-    )
+def ways_below(edges_bpm: FloatArray, rates_bpm: FloatArray) -> FloatArray:
+    """The chance that the truth is below each edge: (..., ways, edges), from (..., edges) and (..., paths)."""
+    mean_bpm, (factors, scales_bpm) = rates_bpm.mean(-1, keepdims=True), _WAYS.T[..., None, None]
+    apart_bpm = (edges_bpm - mean_bpm)[..., None, :, None] - (rates_bpm - mean_bpm)[..., None, None, :] * factors
+    return np.asarray((1 + np.tanh(apart_bpm / (2 * scales_bpm))).mean(-1) / 2)
 
 
 @dataclass(frozen=True)
@@ -89,15 +76,17 @@ class ConfidenceModel:
     @property
     def presence(self) -> float:
         """The chance that the skin has a pulse."""
-        return 1 - float(outcomes(self._terms)[_NO_PULSE])
+        return 1 - float(self._chances[-1])
 
     @property
     def sees_uneven_beats(self) -> bool:
         return self.presence > 0.5 and self.evidence.has_uneven_beats
 
     def _below(self, edges_bpm: FloatArray, window_s: float) -> FloatArray:
-        return np.asarray(chance_below(edges_bpm, self.posterior.rates_bpm(window_s), self._terms))
+        return np.asarray(self._chances[: len(_WAYS)] @ ways_below(edges_bpm, self.posterior.rates_bpm(window_s)))
 
     @cached_property
-    def _terms(self) -> FloatArray:
-        return np.asarray(networks.confidence_terms(self.evidence.features, networks.weights()))
+    def _chances(self) -> FloatArray:
+        log_odds = networks.outcome_log_odds(self.evidence.features, networks.weights())
+        odds = np.exp(log_odds - log_odds.max())
+        return np.asarray(odds / odds.sum())

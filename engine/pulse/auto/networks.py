@@ -63,8 +63,9 @@ def second_stage(
     return onsets, (scores[..., STRIDE:] @ fitted["interval_basis"] + by_spectra).clip(*_INTERVAL_BOUNDS)
 
 
-def confidence_terms(features: Any, fitted: Weights, arrays: ModuleType = np) -> Any:
-    """From (..., features) to the terms of the confidence, (..., terms)."""
-    level = ((features - fitted["features_mean"]) / fitted["features_spread"]).clip(-4, 4)
-    hidden = arrays.tanh(level @ fitted["hidden"] + fitted["hidden_bias"])
-    return hidden @ fitted["odds"] + level @ fitted["direct"] + fitted["odds_bias"]
+def outcome_log_odds(features: Any, fitted: Weights) -> Any:
+    """From (..., features) to (..., outcomes of the confidence)."""
+    values = ((features - fitted["features_mean"]) / fitted["features_spread"]).clip(-4, 4)
+    for layer in ("wide", "narrow"):
+        values = (values @ fitted[layer] + fitted[f"{layer}_bias"]).clip(0)
+    return values @ fitted["odds"] + fitted["odds_bias"]

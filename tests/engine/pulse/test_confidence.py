@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from engine.datatypes.sample import HEAD, MEMORY_S, Sample, Series
 from engine.monitor.monitor import Monitor
-from engine.pulse.auto.confidence import TERMS, chance_below
+from engine.pulse.auto.confidence import ways_below
 from engine.pulse.heart import Heart, read_heart
 from engine.pulse.stages import Stages
 from tests.samples import BLOOD, SKIN, skin_samples
@@ -17,12 +17,11 @@ from tests.scenes import monitored
 
 
 @settings(max_examples=25, derandomize=True)
-@given(st.lists(st.floats(-30, 30), min_size=TERMS, max_size=TERMS))
-def test_whatever_the_network_says_the_chances_rise_from_0_to_at_most_1(terms):
-    below = chance_below(np.arange(-200.0, 400), np.array([60.0, 61, 66, 120]), np.array(terms))
-    assert below[0] == pytest.approx(0, abs=1e-6)
+@given(st.lists(st.floats(25, 250), min_size=1, max_size=8))
+def test_whatever_the_paths_the_chances_rise_from_0_to_1(rates_bpm):
+    below = ways_below(np.arange(-200.0, 500), np.array(rates_bpm))
+    np.testing.assert_allclose(below[:, [0, -1]], [[0, 1]] * len(below), atol=1e-6)
     assert (np.diff(below) >= -1e-9).all()
-    assert below[-1] <= 1 + 1e-9
 
 
 def test_every_rate_comes_with_a_range_that_holds_it_and_is_narrow_for_a_clean_pulse():
