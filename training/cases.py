@@ -11,6 +11,7 @@ from engine.datatypes.arrays import FloatArray
 from engine.datatypes.sample import FACE_REGIONS, HEAD, INDEX, Series
 from engine.dsp import smoothed
 from engine.evaluation.contact import SPAN_S
+from engine.pulse.auto.comb import GROUPS_OF_PICTURES
 from engine.pulse.classic.regions import ROIS
 from engine.pulse.traces import Traces, present_stretch, traces_of
 from training import clear, fingertips, pulses, synthetic
@@ -74,6 +75,7 @@ class Cases:
             "paced": (self._paced, ""),
             "clear": (self._clear, ""),
             "lamp": (self._lamp, ""),
+            "lone lamp": (self._lone_lamp, ""),
             "lifeless": (self._lifeless, ""),
             "noise": (self._noise, ""),
             "fingertip": (self._fingertip, ""),
@@ -140,6 +142,11 @@ class Cases:
     def _lamp(self, random: Generator, t: FloatArray, _: list[Clip]) -> _Drawn:
         return _Drawn(clear.on_skin(random, t, clear.steady_beats_s(random, t[-1]), is_blood=False), _NO_PULSE)
 
+    def _lone_lamp(self, random: Generator, t: FloatArray, _: list[Clip]) -> _Drawn:
+        """The beat network is to follow a rhythm that stands alone. Its colour is for the confidence to judge."""
+        beats_s = clear.steady_beats_s(random, t[-1])
+        return _Drawn(clear.on_skin(random, t, beats_s, is_blood=False, alone=True), beats_s)
+
     def _lifeless(self, random: Generator, t: FloatArray, _: list[Clip]) -> _Drawn:
         return _Drawn(synthetic.traces(random, t, self._pulse(random, t), np.zeros(len(t)), plain=False), _NO_PULSE)
 
@@ -159,11 +166,11 @@ class Cases:
         return _Drawn(synthetic.traces(random, t, self._pulse(random, t), present, plain=False), None, 0)
 
     def _comb(self, random: Generator, t: FloatArray, _: list[Clip]) -> _Drawn:
-        """A codec treats each frame by its place in a group of 16 or 32, which can move the colours as blood does."""
+        """A codec treats each frame by its place in a group, which can move the colours as blood does."""
         t = np.linspace(0, t[-1], len(t))
         pulse, alive = self._pulse(random, t), random.random() < 0.5
         series = synthetic.traces(random, t, pulse, np.full(len(t), float(alive)), random.random() < 0.6)
-        turns = np.arange(len(t)) / one_of(random, 16, 32)
+        turns = np.arange(len(t)) / one_of(random, 16, 32, *GROUPS_OF_PICTURES, 30)
         cycle = harmonics(
             turns, random.lognormal(0, 0.7, 6) / np.arange(1, 7) ** random.uniform(0, 2), random.random(6)
         )

@@ -24,15 +24,16 @@ from training.weights import left_out_path, use_weights
 # How often each source of `Cases` is drawn from.
 _MADE_UP = {"formula": 72, "fingertip": 8, "clear": 4, "paced": 2, "lifeless": 7, "noise": 6, "lamp": 1}
 _REAL = {
-    **{"formula": 19, "wave": 7, "retimed": 19, "face": 2, "trace": 2, "retimed trace": 2, "residual": 10},
-    **{"moving": 1, "retimed moving": 4, "moving residual": 14, "patches": 2, "scene": 3, "clear": 3, "paced": 1},
-    **{"fingertip": 6, "finger": 1, "retimed finger": 2, "lifeless": 5, "noise": 5, "photograph": 4, "lamp": 1},
+    **{"formula": 19, "wave": 7, "retimed": 26, "face": 2, "trace": 2, "retimed trace": 2, "residual": 10},
+    **{"moving": 1, "retimed moving": 4, "moving residual": 14, "patches": 2, "scene": 3, "clear": 7, "paced": 1},
+    **{"fingertip": 6, "finger": 1, "retimed finger": 2, "lifeless": 5, "noise": 5, "photograph": 4},
+    **{"comb": 3, "lone lamp": 2},
 }
 _JUDGED = {
-    **{"formula": 10, "wave": 8, "retimed": 18, "face": 14, "rated": 6, "residual": 3, "patches": 1, "scene": 4},
-    **{"moving": 10, "retimed moving": 7, "moving residual": 6, "fingertip": 7, "paced": 6},
-    **{"lifeless": 8, "noise": 14, "ending": 2, "photograph": 7, "covered lens": 6, "comb": 4},
-    **{"clear": 16, "lamp": 3, "finger": 4, "retimed finger": 2, "retimed trace": 2},
+    **{"formula": 9, "wave": 7, "retimed": 26, "face": 15, "rated": 5, "retimed trace": 2, "residual": 4, "scene": 5},
+    **{"moving": 8, "retimed moving": 6, "moving residual": 6, "patches": 1, "paced": 5, "clear": 18},
+    **{"fingertip": 7, "finger": 4, "retimed finger": 2, "covered lens": 6},
+    **{"lifeless": 8, "noise": 11, "ending": 2, "photograph": 8, "comb": 6, "lamp": 3},
 }
 # Each batch is met about this often.
 _PASSES = 3
@@ -44,7 +45,7 @@ class Effort:
 
     first_steps: int = 14_000
     real_steps: int = 9000
-    judged_cases: int = 41_000
+    judged_cases: int = 36_000
     confidence_steps: int = 4000
 
 

@@ -24,7 +24,7 @@ class Population:
 
 # Uneven hearts are what the beat network has to learn. The confidence expects them only as often as users have them.
 HARD = Population({"sinus": 0.44, "swinging": 0.23, "early": 0.16, "bigeminy": 0.07, "fibrillation": 0.1}, 0.3, 0.5)
-USERS = Population({"sinus": 0.58, "swinging": 0.25, "early": 0.08, "bigeminy": 0.04, "fibrillation": 0.05}, 0.1, 0.2)
+USERS = Population({"sinus": 0.58, "swinging": 0.25, "early": 0.08, "bigeminy": 0.04, "fibrillation": 0.05}, 0.25, 0.2)
 EVEN = Population({"sinus": 1}, 0, 0)
 _REAL = {"sinus": 0.35, "swinging": 0.3, "early": 0.6, "bigeminy": 0.3, "fibrillation": 0.7}
 # Beats reach this far beyond both ends of a span.
@@ -52,7 +52,7 @@ def _interruptions(random: Generator, count: int, interval_s: float) -> FloatArr
     change = np.zeros(count)
     for first in np.flatnonzero(random.random(count) < interval_s / 20):
         beats = int(one_of(random, 0, 1, 1, 2, 3, 4, 5))
-        size = -random.uniform(0.2, 0.5) / beats**0.4 if beats else random.uniform(0.2, 0.45)
+        size = -random.uniform(0.2, 0.65) / beats**0.4 if beats else random.uniform(0.2, 0.45)
         change[first : first + max(beats, 1)] += size
         change[first + beats : first + beats + 1] += one_of(random, 0, random.uniform(0, 0.25))
     return change

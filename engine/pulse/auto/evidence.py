@@ -8,6 +8,7 @@ import numpy as np
 
 from engine.datatypes.arrays import BoolArray, FloatArray
 from engine.dsp import moving_mean, phasors, quantile
+from engine.pulse.auto.comb import comb_features
 from engine.pulse.auto.interference import LEAST_PULSE, Interference
 from engine.pulse.auto.posterior import COUNTED_S, BeatPosterior, infer_beats
 from engine.pulse.auto.semi_markov import RESCALED_EVERY
@@ -18,13 +19,11 @@ from engine.pulse.traces import RATE_HZ
 JUDGED_S = 10.0
 # A codec may move the colour of a true pulse by so many standard errors.
 _CODEC_COLOUR = 2.0
-# Codecs treat each frame by its place in a group of this many, or of a half or a quarter as many.
-_GROUP_OF_PICTURES = 32
-# The phase is uncertain in so many samples at each end.
-_UNSETTLED = 15
 _CLEAREST = [PROJECTIONS - 1, MIXES.start, MIXES.stop - 1]
 _SPECTRUM_SAMPLES = 1024
 _SPECTRUM_BPM = np.arange(0, BAND_BPM[1], 60 * RATE_HZ / _SPECTRUM_SAMPLES)
+# The shares of the paths that are further than these from the median tell how many have slipped.
+_APART_BPM = np.array([[2], [4], [9]])
 # Paths agree on a beat if they put it within this many samples.
 _SAME_BEAT = 5
 # Beats are uneven if the paths agree on them this well, and the median interval differs this much from the next.
@@ -68,12 +67,16 @@ class Evidence:
         return np.asarray((self.posterior.paths >= self._judged.start) & (self.posterior.paths < self._judged.stop))
 
     @cached_property
+    def _beat_shares(self) -> FloatArray:
+        """At each sample of the last JUDGED_S, the share of the paths that have a beat about there. 0 before."""
+        counts = np.bincount(self.posterior.paths[self._is_judged], minlength=self._judged.stop)
+        return moving_mean(counts / len(self.posterior.paths), _SAME_BEAT) * _SAME_BEAT
+
+    @cached_property
     def _agreement(self) -> FloatArray:
         """For each of those beats, the share of the paths that have it too."""
-        paths = self.posterior.paths
-        beats = paths[self._is_judged]
-        shares = moving_mean(np.bincount(beats, minlength=self._judged.stop) / len(paths), _SAME_BEAT) * _SAME_BEAT
-        return np.asarray(shares[beats]) if len(beats) else np.zeros(1)
+        beats = self.posterior.paths[self._is_judged]
+        return np.asarray(self._beat_shares[beats]) if len(beats) else np.zeros(1)
 
     @cached_property
     def _log_intervals(self) -> FloatArray:
@@ -113,6 +116,7 @@ class Evidence:
                 np.log([posterior.onsets.std() + 0.05, posterior.onsets[judged].std() + 0.05]),
                 # Whether the paths agree, and on what kind of rhythm.
                 np.log([0.2 + posterior.rates_bpm(span_s).std() for span_s in (3, JUDGED_S, duration_s)]),
+                np.log((np.abs(rates_bpm - quantile(rates_bpm, 0.5)) > _APART_BPM).mean(axis=1) + 0.005),
                 [self._agreement.mean(), np.mean(self._agreement < 0.5), np.mean(self._agreement < 0.2)],
                 np.log([self._leaps.mean() + 0.01, instant_bpm[judged].std() / rates_bpm.mean() + 0.01]),
                 [abs(np.log(rates_bpm.mean() / quantile(instant_bpm, 0.5))), np.log(rates_bpm.mean())],
@@ -126,10 +130,11 @@ class Evidence:
                 [inputs.coloured, inputs.bcg.any(), inputs.pulse[MIXES].any(), len(self.skin.traces.background) > 0],
                 np.log([np.abs(inputs.bcg[:2, span]).mean() + 1e-4 for span in (slice(None), judged)]),
                 np.log(np.abs(inputs.pulse[[1, MIXES.start]]).mean(axis=1) + 1e-4),
-                self._comb,
+                comb_features(posterior.wave, posterior.phase, self.skin.traces.frames_per_s),
                 self._prominence,
                 self._unevenness,
                 self._worst_moment,
+                self._unused_upstroke,
                 self._fingertip_shape,
             ]
         )
@@ -159,26 +164,6 @@ class Evidence:
         apart = abs(math.log(earlier.rate_bpm / self.posterior.mean_rate_bpm(JUDGED_S)))
         weight, agreement = math.asinh(earlier.evidence / 5), math.exp(-apart / 0.1)
         return np.array([1, weight, agreement, weight * agreement, math.log(earlier.spread_bpm + 0.2)])
-
-    @property
-    def _comb(self) -> FloatArray:
-        """The wave's power that keeps step with the count of frames, as a share of all and of that at the pulse.
-
-        Then how far the beats stray from the nearest line of that comb, and from a steady pace. A heart always does.
-        """
-        wave, traces, phase = self.posterior.wave, self.skin.traces, self.posterior.phase
-        turns = (traces.t - traces.t[0]) * traces.frames_per_s / _GROUP_OF_PICTURES
-        on_comb, on_pulse = (
-            np.sum(np.abs(phasors(np.outer(np.arange(1, lines + 1), own)) @ wave) ** 2)
-            for own, lines in ((turns, 6), (phase, 3))
-        )
-        shares = np.minimum(on_comb / (np.array([len(wave) * (wave @ wave) / 2, on_pulse]) + 1e-9), 2)
-        turns, phase = (
-            values[_UNSETTLED:-_UNSETTLED] - values[_UNSETTLED:-_UNSETTLED].mean() for values in (turns, phase)
-        )
-        pace = turns @ phase / (turns @ turns + 1e-9)
-        strays = [(phase - line * turns).std() for line in (round(pace), pace)]
-        return np.concatenate([shares, np.log(np.minimum(strays, 0.5) + 0.004)])
 
     @property
     def _prominence(self) -> FloatArray:
@@ -219,6 +204,16 @@ class Evidence:
         return np.array(
             [*least, faintest[faintest < np.inf].sum() / len(paths), leaps.max(axis=1, initial=0).clip(0, 1).mean()]
         )
+
+    @property
+    def _unused_upstroke(self) -> FloatArray:
+        """A beat out of turn may be passed over by every path: the best score and the steepest fall where none is."""
+        shares = self._beat_shares[self._judged]
+        falls = -np.gradient(self.posterior.wave)[self._judged]
+        is_free, weights = shares < 0.2, shares / (shares.sum() + 1e-9)
+        best = self.posterior.onsets[self._judged][is_free].max(initial=-7)
+        steepest = falls[is_free].max(initial=0) / (np.sqrt(weights @ falls**2) + 1e-6)
+        return np.array([best, math.log(steepest + 0.1)])
 
     @property
     def _fingertip_shape(self) -> FloatArray:

@@ -51,7 +51,13 @@ def inputs_of(signals: PulseSignals) -> Inputs:
     of_mixes = np.clip(size[MIXES] - size[_PBV] + 0.5, -3, 3) / 2 * has_mixes
     # A signal without colour may come from another pipeline, in any unit.
     absolute = np.clip(size[[_GREEN, _BCG.start]] + 7, -3, 3) / 2 * [signals.coloured, 1]
-    measured = [signals.coloured, signals.fingertip, signals.bcg.any(), has_mixes, np.log(level.shape[1] / RATE_HZ / 15)]
+    measured = [
+        signals.coloured,
+        signals.fingertip,
+        signals.bcg.any(),
+        has_mixes,
+        np.log(level.shape[1] / RATE_HZ / 15),
+    ]
     constants = np.concatenate([relative, of_mixes, absolute, measured]).astype(np.float32)
     return Inputs(np.vstack([np.clip(level, -5, 5), calm[_CALM]]), constants)
 

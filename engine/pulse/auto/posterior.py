@@ -18,7 +18,7 @@ from engine.pulse.traces import RATE_HZ
 
 # Beats are inferred from no more than this.
 COUNTED_S = 30.0
-PATHS = 64
+PATHS = 128
 # How long the wave is taken to keep its lag behind the beats.
 _PHASE_S = 2.5
 
