@@ -12,7 +12,7 @@ from bumble import gatt
 from bumble.controller import Controller
 from bumble.core import AdvertisingData
 from bumble.device import Device
-from bumble.hci import Address
+from bumble.hci import Address, LeFeatureMask
 from bumble.host import Host
 from bumble.link import LocalLink
 from bumble.transport import open_transport
@@ -20,6 +20,17 @@ from bumble.transport.common import AsyncPipeSink
 
 from engine.errors import SourceError
 from engine.sources.strap import StrapListener, straps_in_reach
+
+
+class Adapter(Controller):
+    # With these features, Linux would wait for the enhanced form of an event, which bumble does not send.
+    le_features = Controller.le_features & ~(LeFeatureMask.LL_PRIVACY | LeFeatureMask.LE_EXTENDED_ADVERTISING)
+
+    def on_hci_le_set_random_address_command(self, command):
+        """Linux connects from the public address, but bumble's link gives the random one as the sender of all data."""
+        answer = super().on_hci_le_set_random_address_command(command)
+        self.random_address = self.public_address
+        return answer
 
 
 def seen(trial, value):
@@ -88,7 +99,8 @@ def start_bluez():
         Path(folder).mkdir(parents=True)
     Path("/var/run").symlink_to("/run")
     subprocess.run(["dbus-daemon", "--system", "--nopidfile"], check=True)
-    subprocess.Popen(["/usr/libexec/bluetooth/bluetoothd", "--nodetach"])
+    # The machine runs for as long as anything holds the console's pipe.
+    subprocess.Popen(["/usr/libexec/bluetooth/bluetoothd"], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
 
 
 async def main():
@@ -97,7 +109,7 @@ async def main():
     await asyncio.sleep(3)
     seen("no_adapter", await scanned())
     link, transport = LocalLink(), await open_transport("vhci")
-    Controller("adapter", transport.source, transport.sink, link, public_address="00:11:22:33:44:55")
+    Adapter("adapter", transport.source, transport.sink, link, public_address="00:11:22:33:44:55")
     await asyncio.sleep(5)
     strap = await strap_on(link, "Polar H10 1", "F0:00:00:00:00:01")
     await strap_on(link, "TICKR 2", "F0:00:00:00:00:02")
