@@ -71,7 +71,7 @@ BREATH_HINTS: dict[str, Hint] = {
     "no_chest": Hint("No chest in view", "Tilt the camera down", "fair", "Record with the shoulders in view"),
     "no_breathing": Hint("No breathing motion is seen", "Press v to see where it looks", "fair"),
     "motion": HEART_HINTS["motion"],
-    "rigid_motion": Hint("The whole view moves", "Put the camera on a firm base", "fair", "Record from a firm base"),
+    "rigid_motion": _of_cause("camera_shake"),
     "changing_light": _of_cause("changing_light"),
     "too_fast": Hint("Motion too fast to count", "Stop what shakes", "fair", "Record with nothing that shakes"),
     "uneven_breaths": Hint("Breaths too uneven to count", "Rest, without talking", "fair", "Record without talking"),

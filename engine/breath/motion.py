@@ -23,8 +23,9 @@ _FAR_ONE_WAY, _FAR_AND_BACK = 1.5, 4.0
 _USUAL_EVERY_S = 15.0
 _SLOWEST_BREATH_S = 12.0
 _RESTLESS_WIDTHS = 0.04
-# The share of the shoulders' movement, as a power, that a moving picture of them leaves unexplained.
-_NOT_RIGID = 0.1
+# The share of the shoulders' movement, as a power, that a moving picture of them leaves unexplained. A nod meanwhile
+# leaves up to this, and a shrug nearly all.
+_NOT_RIGID = 0.3
 _BURST_MARGIN = np.ones(5)
 _HALF_SECOND = np.hanning(7)[1:-1] / np.hanning(7).sum()
 

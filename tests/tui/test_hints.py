@@ -74,7 +74,7 @@ BREATH_SCENES = {
         lambda: seated(wander(1, 1), flow_side=wander(4, 1, 1)),
         lambda: seated(CALM, flow_side=wander(0.01, 1)),
     ),
-    "Put the camera on a firm base": (
+    "Put it down, and turn off auto-framing": (
         lambda: seated(CALM, flow_wall=CALM),
         lambda: seated(CALM, flow_wall=lambda _: 0),
     ),

@@ -195,10 +195,17 @@ def test_a_change_of_light_is_never_breathing(per_min, lags, rate_bpm):
     assert rate_bpm or status(result) == "changing_light"
 
 
-def test_a_camera_that_reframes_is_not_blamed_on_the_person():
+@pytest.mark.parametrize("nod_px", [0, 12])
+def test_a_camera_that_reframes_is_not_blamed_on_the_person(nod_px):
     zoom = 1.2 + 0.15 * np.tanh(4 * np.sin(2 * np.pi * T / 11))
-    series = shoulders(-170 * zoom, head_x=320 + 0 * T, head_y=200 + 30 * zoom, head_size=120 * zoom)
+    head_y = 200 + 30 * zoom + nod_px * np.exp(-(((T % 4 - 2) / 0.3) ** 2))
+    series = shoulders(-170 * zoom, head_x=320 + 0 * T, head_y=head_y, head_size=120 * zoom)
     assert status(estimate(series)) == "rigid_motion"
+
+
+def test_a_person_who_shifts_about_is_not_blamed_on_the_camera():
+    rise, head_y = (sum(20 * np.tanh(3 * (T - at_s)) for at_s in times_s) for times_s in ((31, 54), (44, 56)))
+    assert status(estimate(shoulders(rise, head_x=320 + 0 * T, head_y=200 + head_y, head_size=120 + 0 * T))) == "motion"
 
 
 def test_warm_up_rises_until_the_first_rate():
