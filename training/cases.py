@@ -82,7 +82,9 @@ class Cases:
             "covered lens": (self._covered_lens, ""),
             "ending": (self._ending, ""),
             "comb": (self._comb, ""),
+            "clear comb": (self._clear_comb, ""),
             "wave": (self._real_wave, "wave"),
+            "wave on lens": (self._real_wave_on_lens, "wave"),
             "retimed": (self._retimed, "face"),
             "face": (self._as_recorded, "face"),
             "trace": (self._as_recorded, "trace"),
@@ -127,7 +129,7 @@ class Cases:
     def _paced(self, random: Generator, t: FloatArray, _: list[Clip]) -> _Drawn:
         """A pacemaker keeps time as key frames do, perhaps near a comb's line. Half of these waves are sines."""
         near_comb = 56.25 * one_of(random, 1, 2, 2, 3) + one_of(random, -1, 1) * random.uniform(0.6, 5)
-        rate_bpm = one_of(random, 60, 60, 70, 120, near_comb, near_comb, between(random, 30, 200))
+        rate_bpm = one_of(random, 60, 60, 70, 120, near_comb, between(random, 30, 50), between(random, 30, 200))
         beats_s = np.arange(random.random() - 4, t[-1] + 4, 60 / rate_bpm)
         sine = pulses.Pulse(beats_s, np.sin(2 * np.pi * pulses.turns_at(t, beats_s)))
         pulse = sine if random.random() < 0.5 else pulses.made_up(random, t, beats_s)
@@ -178,15 +180,22 @@ class Cases:
         brighten(random, series, (between(random, 3e-4, 6e-3) * cycle / cycle.std() * tint)[None])
         return _Drawn(series, pulse.beats_s if alive else _NO_PULSE)
 
+    def _clear_comb(self, random: Generator, t: FloatArray, _: list[Clip]) -> _Drawn:
+        """As `_clear` in all but its rate."""
+        t, frames = np.linspace(0, t[-1], len(t)), one_of(random, 8, 32 / 3, 16, 16, 32)
+        beats_s = (np.arange(-2, len(t) / frames + 3) + random.random()) * frames * t[1]
+        return _Drawn(clear.on_skin(random, t, beats_s, is_blood=True, alone=True), _NO_PULSE)
+
     def _real_wave(self, random: Generator, t: FloatArray, clips: list[Clip]) -> _Drawn | None:
         """A sensor's wave, with its weak early beats, in made-up skin."""
-        if (drawn := _played(random, t, _any(random, clips), between(random, 0.7, 1.3))) is None:
+        if (pulse := _pulse_in(random, t, _any(random, clips))) is None:
             return None
-        series, beats_s = drawn
-        wave = -series.values[:, np.nanstd(np.diff(series.values[:, :3], axis=0), axis=0).argmax()]
-        wave -= smoothed(wave, 2.5 * len(t) / t[-1])
-        pulse = pulses.Pulse(beats_s, 0.75 * wave / (wave.std() + 1e-9))
-        return _Drawn(synthetic.traces(random, t, pulse, np.ones(len(t)), random.random() < 0.5), beats_s)
+        return _Drawn(synthetic.traces(random, t, pulse, np.ones(len(t)), random.random() < 0.5), pulse.beats_s)
+
+    def _real_wave_on_lens(self, random: Generator, t: FloatArray, clips: list[Clip]) -> _Drawn | None:
+        """Real upstrokes are steeper than most made-up ones."""
+        pulse = _pulse_in(random, t, _any(random, clips))
+        return pulse and _Drawn(fingertips.seen(random, t, pulse.wave, random.uniform(10, 45)), pulse.beats_s)
 
     def _retimed(self, random: Generator, t: FloatArray, clips: list[Clip]) -> _Drawn | None:
         """Some take their head from another person."""
@@ -265,6 +274,15 @@ def _played(random: Generator, t: FloatArray, clip: Clip, speed: float) -> tuple
         return None
     start_s = run[1] + random.uniform(0, room_s)
     return resampled(clip.series, t, start_s + speed * t), (run - start_s) / speed
+
+
+def _pulse_in(random: Generator, t: FloatArray, clip: Clip) -> pulses.Pulse | None:
+    if (played := _played(random, t, clip, between(random, 0.7, 1.3))) is None:
+        return None
+    series, beats_s = played
+    wave = -series.values[:, np.nanstd(np.diff(series.values[:, :3], axis=0), axis=0).argmax()]
+    wave -= smoothed(wave, 2.5 * len(t) / t[-1])
+    return pulses.Pulse(beats_s, 0.75 * wave / (wave.std() + 1e-9))
 
 
 def _case(random: Generator, source: str, drawn: _Drawn, span_s: float) -> Case | None:

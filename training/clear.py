@@ -39,7 +39,9 @@ def on_skin(random: Generator, t: FloatArray, beats_s: FloatArray, is_blood: boo
     lamp = np.array([one_of(random, 1, 1, random.uniform(0.9, 2.2), -0.8), 1, one_of(random, 1, 1, random.normal())])
     change = -between(random, 4e-4, 8e-3) * (blood if is_blood else lamp)[:, None] * (wave - wave.mean())
     if not alone and random.random() < 0.25:
-        change += between(random, 2e-3, 2e-2) * np.sin(2 * np.pi * t * between(random, 0.6, 3))
+        pedalling_hz = 0.5 / np.diff(beats_s).mean()
+        lamp_hz = pedalling_hz if is_blood and random.random() < 0.2 else between(random, 0.6, 3)
+        change += between(random, 2e-3, 2e-2) * np.sin(2 * np.pi * t * lamp_hz)
     level = between(random, 90, 230) * np.array([[1], [0.73], [0.61]])
     return _series(random, t, level * (1 + change), int(one_of(random, 1, len(FACE_REGIONS))), Flag.NONE)
 

@@ -30,10 +30,10 @@ _REAL = {
     **{"comb": 3, "lone lamp": 2},
 }
 _JUDGED = {
-    **{"formula": 9, "wave": 7, "retimed": 26, "face": 15, "rated": 5, "retimed trace": 2, "residual": 4, "scene": 5},
-    **{"moving": 8, "retimed moving": 6, "moving residual": 6, "patches": 1, "paced": 5, "clear": 18},
-    **{"fingertip": 7, "finger": 4, "retimed finger": 2, "covered lens": 6},
-    **{"lifeless": 8, "noise": 11, "ending": 2, "photograph": 8, "comb": 6, "lamp": 3},
+    **{"formula": 9, "wave": 7, "retimed": 26, "face": 15, "rated": 5, "retimed trace": 2, "residual": 4, "scene": 7},
+    **{"moving": 8, "retimed moving": 6, "moving residual": 6, "patches": 1, "paced": 10, "clear": 36},
+    **{"fingertip": 7, "finger": 4, "retimed finger": 2, "wave on lens": 7, "covered lens": 6},
+    **{"lifeless": 8, "noise": 11, "ending": 2, "photograph": 8, "comb": 6, "lamp": 4, "clear comb": 4},
 }
 # Each batch is met about this often.
 _PASSES = 3
@@ -45,8 +45,8 @@ class Effort:
 
     first_steps: int = 14_000
     real_steps: int = 9000
-    judged_cases: int = 36_000
-    confidence_steps: int = 4000
+    judged_cases: int = 44_000
+    confidence_steps: int = 6000
 
 
 def _begun(seed: int) -> Generator:

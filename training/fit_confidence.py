@@ -18,16 +18,21 @@ from training.cases import Cases
 from training.curves import between
 
 _LAYERS = {"wide": 64, "narrow": 32, "odds": OUTCOMES}
-_BATCH, _RATE, _DECAY = 512, 0.01, 0.1
-# Noise on the features, in their spreads. Wrong guesses are few, and a network would soon know each by heart.
-_JITTER = 0.25
+# One network is now and then sure by chance where it has met few cases. Several are seldom sure together.
+_MEMBERS = 5
+_BATCH, _RATE, _DECAY = 256, 0.01, 0.1
+# How often a case of these sources is drawn, beside any other. Rhythms that mimic a pulse are rare for users.
+_OFTEN = {"finger": 3.0, "rated": 2.0, "scene": 3.0, "lifeless": 0.5, "comb": 0.3, "ending": 0.5, "covered lens": 0.5}
+# Noise on the features, in their spreads. Real wrong guesses are few, and a network would soon know each by heart.
+_JITTER, _MADE_UP_JITTER = 0.3, 0.05
+_MADE_UP = ("clear", "clear comb", "lamp", "paced", "scene")
 # The truth is learnt as lying in one of the steps between these distances from the guess, or beyond them.
 _EDGES_BPM = np.array([-10, -7.5, -5, -2.5, 2.5, 5, 7.5, 10])
 _TOLERATED = slice(3, 6)
 # The gate is asked every second for hours. So a case without a pulse that comes near it stands for this many more, where
 # "near" is its widest range's confidence to this power. Further down it counts once, which keeps the rest calibrated.
 # Rhythms that mimic a pulse are far rarer for users than among the cases, and stand for fewer.
-_NO_PULSE_WEIGHTS, _MIMIC_WEIGHT, _NEAR = {"noise": 40.0, "photograph": 40.0, "covered lens": 10.0}, 3.0, 6
+_NO_PULSE_WEIGHTS, _MIMIC_WEIGHT, _NEAR = {"noise": 40.0, "photograph": 40.0, "covered lens": 5.0}, 3.0, 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,7 +84,9 @@ def _likelihoods(cases: Judged) -> FloatArray:
 
 def _loss(log_odds: torch.Tensor, log_likelihoods: torch.Tensor, weights: torch.Tensor) -> torch.Tensor:
     """Whether the guess is right matters most, so it is learnt once more by itself."""
-    of_step, of_verdict, of_no_range = (log_odds.log_softmax(1)[:, None] + log_likelihoods).logsumexp(2).T
+    of_step, of_verdict, of_no_range = (
+        (log_odds.log_softmax(-1)[..., None, :] + log_likelihoods).logsumexp(-1).unbind(-1)
+    )
     near_gate = (1 - of_no_range.exp()).clip(0, 1 - 1e-6) ** _NEAR
     return -(of_step + of_verdict + weights * (-near_gate).log1p()).mean()
 
@@ -93,15 +100,19 @@ def fit_confidence(cases: Judged, steps: int) -> dict[str, FloatArray]:
     scaling = {"features_mean": features.mean(0), "features_spread": features.std(0) + 1e-3}
     fitted = {}
     for (layer, width), before in zip(_LAYERS.items(), (count, *_LAYERS.values()), strict=False):
-        fitted |= {layer: torch.randn(before, width) * 0.6 / before**0.5, f"{layer}_bias": torch.zeros(width)}
+        fitted[layer] = torch.randn(_MEMBERS, before, width) * 0.6 / before**0.5
+        fitted[f"{layer}_bias"] = torch.zeros(_MEMBERS, 1, width)
     optimiser = torch.optim.AdamW([value.requires_grad_() for value in fitted.values()], weight_decay=_DECAY)
-    for step in range(steps):
+    jitter = torch.tensor([[_MADE_UP_JITTER if source in _MADE_UP else _JITTER] for source in cases.source])
+    often = torch.tensor([_OFTEN.get(source, 1.0) for source in cases.source])
+    batches = torch.multinomial(often, steps * _MEMBERS * _BATCH, True).view(steps, _MEMBERS, _BATCH)
+    for step, batch in enumerate(batches):
         optimiser.param_groups[0]["lr"] = _RATE * min((step + 1) / 50, 1, 1.5 * (1 - step / steps))
-        batch = torch.randint(len(features), (_BATCH,))
-        jittered = features[batch] + _JITTER * scaling["features_spread"] * torch.randn(_BATCH, count)
+        jittered = features[batch] + jitter[batch] * scaling["features_spread"] * torch.randn(_BATCH, count)
         loss = _loss(networks.outcome_log_odds(jittered, fitted | scaling), log_likelihoods[batch], weights[batch])
         optimiser.zero_grad()
         loss.backward()  # type: ignore[no-untyped-call]
         torch.nn.utils.clip_grad_norm_(list(fitted.values()), 1.0)
         optimiser.step()
-    return {name: value.detach().numpy() for name, value in (fitted | scaling).items()}
+    halved = {name: value.detach().half() for name, value in fitted.items()}
+    return {name: value.numpy() for name, value in (halved | scaling).items()}

@@ -14,5 +14,5 @@ class Gate:
         return value >= (self.closes_below if was_open else self.opens_at)
 
 
-HEART_GATE = Gate(opens_at=0.97, closes_below=0.94)
+HEART_GATE = Gate(opens_at=0.96, closes_below=0.94)
 BREATH_GATE = Gate(opens_at=0.8, closes_below=0.6)

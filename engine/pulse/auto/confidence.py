@@ -1,7 +1,7 @@
 """The chance that there is a pulse and that its rate lies between two values.
 
-The posterior's paths are too sure of themselves. A small network, fitted on people whom the beat network had not seen,
-reads the `Evidence` and shares the chance out among some outcomes: the truth lies about the paths in one of a few
+The posterior's paths are too sure of themselves. Small networks, fitted on people whom the beat network had not seen,
+read the `Evidence` and share the chance out among some outcomes: the truth lies about the paths in one of a few
 ways, from narrow to wide; the paths follow something other than the pulse; or there is none.
 """
 
@@ -87,6 +87,6 @@ class ConfidenceModel:
 
     @cached_property
     def _chances(self) -> FloatArray:
-        log_odds = networks.outcome_log_odds(self.evidence.features, networks.weights())
-        odds = np.exp(log_odds - log_odds.max())
-        return np.asarray(odds / odds.sum())
+        log_odds = networks.outcome_log_odds(self.evidence.features[None].astype(np.float32), networks.weights())[:, 0]
+        odds = np.exp(log_odds - log_odds.max(axis=1, keepdims=True), dtype=float)
+        return np.asarray((odds / odds.sum(axis=1, keepdims=True)).mean(axis=0))

@@ -64,7 +64,7 @@ def second_stage(
 
 
 def outcome_log_odds(features: Any, fitted: Weights) -> Any:
-    """From (..., features) to (..., outcomes of the confidence)."""
+    """From (cases, features) to (members, cases, outcomes of the confidence). The members differ only by chance."""
     values = ((features - fitted["features_mean"]) / fitted["features_spread"]).clip(-4, 4)
     for layer in ("wide", "narrow"):
         values = (values @ fitted[layer] + fitted[f"{layer}_bias"]).clip(0)

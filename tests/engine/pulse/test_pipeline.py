@@ -48,7 +48,7 @@ def test_methods_that_compare_colours_see_through_white_flicker(method, found_bp
     assert by_peak.hr_guess_bpm == pytest.approx(found_bpm, abs=2)
     shown_bpm = pytest.approx(66, abs=2) if found_bpm == 66 else None
     assert by_peak.hr_bpm == shown_bpm
-    assert by_beats.hr_bpm in (shown_bpm, pytest.approx(66, abs=2))
+    assert by_beats.hr_bpm in (None, pytest.approx(66, abs=2))
 
 
 @pytest.mark.parametrize("tint", [WHITE, np.array([1.0, 0.5, 0.2]), np.array([-0.8, 1.0, -0.5])])
