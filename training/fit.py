@@ -25,9 +25,9 @@ from training.weights import left_out_path, use_weights
 _MADE_UP = {"formula": 72, "fingertip": 8, "clear": 4, "paced": 2, "lifeless": 7, "noise": 6, "lamp": 1}
 _REAL = {
     **{"formula": 19, "wave": 7, "retimed": 26, "face": 2, "trace": 2, "retimed trace": 2, "residual": 10},
-    **{"moving": 1, "retimed moving": 4, "moving residual": 14, "patches": 2, "scene": 3, "clear": 7, "paced": 1},
+    **{"moving": 1, "retimed moving": 4, "moving residual": 14, "patches": 2, "scene": 3, "clear": 7, "paced": 3},
     **{"fingertip": 6, "finger": 1, "retimed finger": 2, "lifeless": 5, "noise": 5, "photograph": 4},
-    **{"comb": 3, "lone lamp": 2},
+    **{"lone lamp": 2},
 }
 _JUDGED = {
     **{"formula": 9, "wave": 7, "retimed": 26, "face": 15, "rated": 5, "retimed trace": 2, "residual": 4, "scene": 7},
@@ -46,7 +46,7 @@ class Effort:
     first_steps: int = 14_000
     real_steps: int = 9000
     judged_cases: int = 44_000
-    confidence_steps: int = 6000
+    confidence_steps: int = 9000
 
 
 def _begun(seed: int) -> Generator:

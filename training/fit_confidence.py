@@ -17,14 +17,15 @@ from engine.pulse.traces import RATE_HZ, Traces
 from training.cases import Cases
 from training.curves import between
 
-_LAYERS = {"wide": 64, "narrow": 32, "odds": OUTCOMES}
+_LAYERS = {"wide": 80, "narrow": 32, "odds": OUTCOMES}
 # One network is now and then sure by chance where it has met few cases. Several are seldom sure together.
 _MEMBERS = 5
-_BATCH, _RATE, _DECAY = 256, 0.01, 0.1
+_BATCH, _RATE, _DECAY = 256, 0.008, 0.03
 # How often a case of these sources is drawn, beside any other. Rhythms that mimic a pulse are rare for users.
-_OFTEN = {"finger": 3.0, "rated": 2.0, "scene": 3.0, "lifeless": 0.5, "comb": 0.3, "ending": 0.5, "covered lens": 0.5}
+_OFTEN = {"finger": 3.0, "rated": 2.0, "scene": 3.0, "clear": 1.5, "paced": 1.5}
+_OFTEN |= {"lifeless": 0.3, "comb": 0.15, "ending": 0.5, "covered lens": 0.5}
 # Noise on the features, in their spreads. Real wrong guesses are few, and a network would soon know each by heart.
-_JITTER, _MADE_UP_JITTER = 0.3, 0.05
+_JITTER, _MADE_UP_JITTER = 0.4, 0.05
 _MADE_UP = ("clear", "clear comb", "lamp", "paced", "scene")
 # The truth is learnt as lying in one of the steps between these distances from the guess, or beyond them.
 _EDGES_BPM = np.array([-10, -7.5, -5, -2.5, 2.5, 5, 7.5, 10])
@@ -32,7 +33,7 @@ _TOLERATED = slice(3, 6)
 # The gate is asked every second for hours. So a case without a pulse that comes near it stands for this many more, where
 # "near" is its widest range's confidence to this power. Further down it counts once, which keeps the rest calibrated.
 # Rhythms that mimic a pulse are far rarer for users than among the cases, and stand for fewer.
-_NO_PULSE_WEIGHTS, _MIMIC_WEIGHT, _NEAR = {"noise": 40.0, "photograph": 40.0, "covered lens": 5.0}, 3.0, 6
+_NO_PULSE_WEIGHTS, _MIMIC_WEIGHT, _NEAR = {"noise": 40.0, "photograph": 40.0, "covered lens": 5.0}, 2.0, 6
 
 
 @dataclass(frozen=True, eq=False)

@@ -87,7 +87,7 @@ HEART_SCENES = {
     "Less direct light on your face": (lambda: rendered(light=2.6), rendered),
     "Try a fingertip on the lens": (
         lambda: skin_samples(72, noise=3),
-        lambda: finger_samples(np.arange(-3, 30) / 1.2, 12),
+        lambda: finger_samples(np.arange(-3, 30) * 0.85, 12),
     ),
     "Come closer": (
         lambda: rendered(Person(size=0.14), read_noise=12),

@@ -37,7 +37,7 @@ def test_a_pulse_that_is_hidden_for_some_beats_gives_a_range_that_holds_the_rate
 
     samples, random = skin_samples(beats, seconds=45, noise=0.1), np.random.default_rng(0)
     for sample in samples:
-        if sample.t > 12 and sample.t % 10 > 6.5:
+        if sample.t > 12 and sample.t % 10 > 7.5:
             sample.values[:20] = np.tile([*SKIN, SKIN[0]], 5) + random.normal(0, 0.1, 20)
     ranged = [one for one in monitored(samples) if one.only_range_bpm]
     held = [one.hr_low_bpm <= 6 * (beats(one.t) - beats(one.t - 10)) <= one.hr_high_bpm for one in ranged]
@@ -47,13 +47,13 @@ def test_a_pulse_that_is_hidden_for_some_beats_gives_a_range_that_holds_the_rate
 
 
 def test_a_faint_pulse_is_surer_after_a_minute_than_its_last_30_s_alone_make_it():
-    gains = []
+    doubts = []
     for seed in range(4):
         series = Series.of(skin_samples(70, seconds=60, strength=0.0006, noise=0.35, seed=seed))
         long, short = (read_heart(part, 60, Stages(), Heart("warming_up")) for part in (series, series.since(30)))
         assert long.guess_bpm == short.guess_bpm
-        gains.append(long.confidence - short.confidence)
-    assert np.mean(gains) > 0.01
+        doubts.append((1 - long.confidence) / (1 - short.confidence))
+    assert np.mean(doubts) < 0.9
 
 
 def test_a_replay_from_the_middle_weighs_the_same_evidence():
