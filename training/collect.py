@@ -22,7 +22,7 @@ from training.scenes import photographed, simulated
 from training.upstrokes import aligned, along_reference, contact_upstrokes, without_slips
 
 SEEDS = (1, 2, 3)
-_SIMULATED_PEOPLE, _SIMULATED_PHOTOGRAPHS, _PHOTOGRAPHS_OF_EACH, _MOVING_COPIES = 30, 60, 6, 4
+_SIMULATED_PEOPLE, _SIMULATED_PHOTOGRAPHS, _PHOTOGRAPHS_OF_EACH, _MOVING_COPIES = 60, 60, 6, 4
 _TABLES = (*(f"hearts/{kind}" for kind in HEARTS), "contact", "finger", "lgi", "pixel", "patches")
 
 

@@ -25,7 +25,7 @@ from training.weights import left_out_path, use_weights
 _MADE_UP = {"formula": 72, "fingertip": 8, "clear": 4, "paced": 2, "lifeless": 7, "noise": 6, "lamp": 1}
 _REAL = {
     **{"formula": 19, "wave": 7, "retimed": 26, "face": 2, "trace": 2, "retimed trace": 2, "residual": 10},
-    **{"moving": 1, "retimed moving": 4, "moving residual": 14, "patches": 2, "scene": 3, "clear": 7, "paced": 3},
+    **{"moving": 1, "retimed moving": 4, "moving residual": 14, "patches": 2, "scene": 6, "clear": 7, "paced": 3},
     **{"fingertip": 6, "finger": 1, "retimed finger": 2, "lifeless": 5, "noise": 5, "photograph": 4},
     **{"lone lamp": 2},
 }

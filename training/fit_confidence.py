@@ -23,15 +23,17 @@ _MEMBERS = 5
 _BATCH, _RATE, _DECAY = 256, 0.008, 0.03
 # How often a case of these sources is drawn, beside any other. Rhythms that mimic a pulse are rare for users.
 _OFTEN = {"finger": 3.0, "rated": 2.0, "scene": 3.0, "clear": 1.5, "paced": 1.5}
-_OFTEN |= {"lifeless": 0.3, "comb": 0.15, "ending": 0.5, "covered lens": 0.5}
+_OFTEN |= {"lifeless": 0.3, "comb": 0.5, "ending": 0.5, "covered lens": 0.5}
 # Noise on the features, in their spreads. Real wrong guesses are few, and a network would soon know each by heart.
-_JITTER, _MADE_UP_JITTER = 0.4, 0.05
-_MADE_UP = ("clear", "clear comb", "lamp", "paced", "scene")
+_JITTER = 0.4
+# These sources differ only in fine points, such as a rate that keeps step with the frames, and get less.
+_LESS_JITTER = 0.07
+_FINE = ("clear", "clear comb", "lamp", "paced", "scene", "comb", "photograph")
 # The truth is learnt as lying in one of the steps between these distances from the guess, or beyond them.
 _EDGES_BPM = np.array([-10, -7.5, -5, -2.5, 2.5, 5, 7.5, 10])
 _TOLERATED = slice(3, 6)
-# The gate is asked every second for hours. So a case without a pulse that comes near it stands for this many more, where
-# "near" is its widest range's confidence to this power. Further down it counts once, which keeps the rest calibrated.
+# The gate is asked every second for hours. So a case without a pulse that comes near it stands for this many more.
+# "Near" is its widest range's confidence to this power. Further down it counts once, which keeps the rest calibrated.
 # Rhythms that mimic a pulse are far rarer for users than among the cases, and stand for fewer.
 _NO_PULSE_WEIGHTS, _MIMIC_WEIGHT, _NEAR = {"noise": 40.0, "photograph": 40.0, "covered lens": 5.0}, 2.0, 6
 
@@ -70,7 +72,7 @@ def judged(cases: Cases, random: Generator, count: int, shares: Mapping[str, flo
 
 
 def _likelihoods(cases: Judged) -> FloatArray:
-    """(cases, 3, OUTCOMES): the chance under each of the truth's step, of the guess's being right or not, of no range."""
+    """(cases, 3, OUTCOMES): under each, the chance of the truth's step, of the guess's verdict, and of no range."""
     edges_bpm = cases.rates_bpm.mean(1, keepdims=True) + _EDGES_BPM
     below = np.concatenate([*map(ways_below, *(np.array_split(one, 50) for one in (edges_bpm, cases.rates_bpm)))])
     steps = np.diff(np.pad(below, ((0, 0), (0, 2), (0, 0))), prepend=0, append=1)
@@ -104,7 +106,7 @@ def fit_confidence(cases: Judged, steps: int) -> dict[str, FloatArray]:
         fitted[layer] = torch.randn(_MEMBERS, before, width) * 0.6 / before**0.5
         fitted[f"{layer}_bias"] = torch.zeros(_MEMBERS, 1, width)
     optimiser = torch.optim.AdamW([value.requires_grad_() for value in fitted.values()], weight_decay=_DECAY)
-    jitter = torch.tensor([[_MADE_UP_JITTER if source in _MADE_UP else _JITTER] for source in cases.source])
+    jitter = torch.tensor([[_LESS_JITTER if source in _FINE else _JITTER] for source in cases.source])
     often = torch.tensor([_OFTEN.get(source, 1.0) for source in cases.source])
     batches = torch.multinomial(often, steps * _MEMBERS * _BATCH, True).view(steps, _MEMBERS, _BATCH)
     for step, batch in enumerate(batches):

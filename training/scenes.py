@@ -38,7 +38,7 @@ def _room(random: Generator, person: Person | None) -> Scene:
         duration_s=_SECONDS,
         width=400,
         height=300,
-        fps=random.choice([8, 12, 15, 15, 15, 20, 30, 30]),
+        fps=random.choice([8, 10, 12, 15, 15, 15, 20, 30, 30]),
         jitter=random.choice([0, 0, 0.2]),
         light=random.choice([1, 1, 0.5, 0.2]),
         exposure_steps=tuple(steps),
@@ -51,12 +51,14 @@ def _room(random: Generator, person: Person | None) -> Scene:
 
 
 def _seen(frames: Iterable[Frame], scene: Scene, random: Generator) -> Series:
-    """As they are, from a webcam, or through H.264 once or twice."""
+    """As they are, from a webcam, or through H.264 once or twice. Some slow sources repeat each picture."""
+    times = round(30 / scene.fps) if scene.fps < 15 and random.random() < 0.5 else 1
+    frames = (replace(frame, t=frame.t + again / times / scene.fps) for frame in frames for again in range(times))
     way = random.choice(["plain", "webcam", "once", "twice"], p=[0.3, 0.25, 0.3, 0.15])
     for _ in range(2 if way == "twice" else int(way != "plain")):
         period, preset = random.choice([12, 15, 16, 25, 30, 32, 60, 250]), random.choice(["ultrafast", "veryfast"])
         codec = webcam(random) if way == "webcam" else h264(crf=random.integers(10, 25), g=period, preset=preset)
-        frames = coded(((frame.t, frame.rgb) for frame in frames), codec, scene.fps)
+        frames = coded(((frame.t, frame.rgb) for frame in frames), codec, times * scene.fps)
     return seen_in(frames)
 
 

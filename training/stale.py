@@ -18,7 +18,10 @@ _STEPS = {
     ),
     "confidence": (
         ("judged-*.npz", "weights*.npz"),
-        ("engine/pulse/auto/confidence.py", "engine/pulse/auto/evidence.py", "training/fit_confidence.py"),
+        (
+            *(f"engine/pulse/auto/{name}.py" for name in ("confidence", "evidence", "comb")),
+            "training/fit_confidence.py",
+        ),
     ),
 }
 # No sample and no case passes through these.
