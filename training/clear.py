@@ -4,9 +4,9 @@ import numpy as np
 from numpy.random import Generator
 
 from engine.datatypes.arrays import FloatArray
-from engine.datatypes.sample import COLUMNS, FACE_REGIONS, Flag, Series
+from engine.datatypes.sample import COLUMNS, FACE_REGIONS, HEAD, Flag, Series
 from engine.pulse.classic.methods import BLOOD
-from training.curves import between, harmonics, one_of
+from training.curves import between, harmonics, one_of, wander
 from training.pulses import ejected, turns_at
 
 
@@ -14,6 +14,8 @@ def steady_beats_s(random: Generator, span_s: float) -> FloatArray:
     """Some alternate between two lengths, and some step to another rate."""
     near_comb = 56.25 * one_of(random, 1, 1, 2) + one_of(random, -1, 1) * random.uniform(0.6, 5)
     rate_bpm = one_of(random, near_comb, between(random, 30, 45), *(between(random, 45, 200) for _ in range(4)))
+    if random.random() < 0.25:  # As a pacemaker is set.
+        rate_bpm = 6 * round(rate_bpm / 6) if random.random() < 0.6 else 10 * round(rate_bpm / 10)
     count = int(2 * (span_s + 12) * rate_bpm / 60)
     shares = 1 + one_of(random, 0, 0, 0.01, 0.03) * random.normal(size=count)
     if 60 < rate_bpm < 140 and random.random() < 0.15:
@@ -31,7 +33,7 @@ def _series(random: Generator, t: FloatArray, colours: FloatArray, regions: int,
 
 
 def on_skin(random: Generator, t: FloatArray, beats_s: FloatArray, is_blood: bool, alone: bool = False) -> Series:
-    """Without a head or a background. Unless the rhythm is `alone`, some are under a white lamp's flicker."""
+    """Without a background. Unless the rhythm is `alone`, some are under a white lamp's flicker."""
     sizes = np.array([1, one_of(random, 0, 0.25, random.uniform(0, 0.5))])
     shifts = np.array([-0.25, one_of(random, -0.25, 0, 0.25, random.random())])
     wave = harmonics(turns_at(t, beats_s), sizes, shifts) if random.random() < 0.7 else ejected(random, t, beats_s)
@@ -43,7 +45,13 @@ def on_skin(random: Generator, t: FloatArray, beats_s: FloatArray, is_blood: boo
         lamp_hz = pedalling_hz if is_blood and random.random() < 0.2 else between(random, 0.6, 3)
         change += between(random, 2e-3, 2e-2) * np.sin(2 * np.pi * t * lamp_hz)
     level = between(random, 90, 230) * np.array([[1], [0.73], [0.61]])
-    return _series(random, t, level * (1 + change), int(one_of(random, 1, len(FACE_REGIONS))), Flag.NONE)
+    series = _series(random, t, level * (1 + change), int(one_of(random, 1, len(FACE_REGIONS))), Flag.NONE)
+    if random.random() < 0.25:
+        sway_px = one_of(random, 0, 0.3, 1) * np.array(
+            [wander(random, t, between(random, 0.3, 3)), *np.zeros((3, len(t)))]
+        )
+        series.values[:, HEAD] = sway_px.T + random.normal([320, 200, 120, 0], one_of(random, 0, 0.01), (len(t), 4))
+    return series
 
 
 def in_fingertip(random: Generator, t: FloatArray, beats_s: FloatArray) -> Series:

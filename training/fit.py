@@ -30,10 +30,10 @@ _REAL = {
     **{"lone lamp": 2},
 }
 _JUDGED = {
-    **{"formula": 9, "wave": 7, "retimed": 26, "face": 15, "rated": 5, "retimed trace": 2, "residual": 4, "scene": 7},
-    **{"moving": 8, "retimed moving": 6, "moving residual": 6, "patches": 1, "paced": 10, "clear": 36},
+    **{"formula": 9, "wave": 7, "retimed": 26, "face": 15, "rated": 5, "retimed trace": 2, "residual": 4, "scene": 9},
+    **{"moving": 8, "retimed moving": 6, "moving residual": 6, "patches": 1, "paced": 10, "clear": 54},
     **{"fingertip": 7, "finger": 4, "retimed finger": 2, "wave on lens": 7, "covered lens": 6},
-    **{"lifeless": 8, "noise": 11, "ending": 2, "photograph": 8, "comb": 6, "lamp": 4, "clear comb": 4},
+    **{"lifeless": 8, "noise": 36, "ending": 2, "photograph": 11, "comb": 8, "lamp": 4, "clear comb": 4},
 }
 # Each batch is met about this often.
 _PASSES = 3
@@ -45,7 +45,7 @@ class Effort:
 
     first_steps: int = 14_000
     real_steps: int = 9000
-    judged_cases: int = 44_000
+    judged_cases: int = 61_000
     confidence_steps: int = 9000
 
 

@@ -22,8 +22,8 @@ _LAYERS = {"wide": 80, "narrow": 32, "odds": OUTCOMES}
 _MEMBERS = 5
 _BATCH, _RATE, _DECAY = 256, 0.008, 0.03
 # How often a case of these sources is drawn, beside any other. Rhythms that mimic a pulse are rare for users.
-_OFTEN = {"finger": 3.0, "rated": 2.0, "scene": 3.0, "clear": 1.5, "paced": 1.5}
-_OFTEN |= {"lifeless": 0.3, "comb": 0.5, "ending": 0.5, "covered lens": 0.5}
+_OFTEN = {"finger": 3.0, "rated": 2.0, "scene": 3.0, "clear": 1.8, "paced": 1.2, "photograph": 2.0}
+_OFTEN |= {"lifeless": 0.3, "comb": 0.5, "lamp": 0.5, "ending": 0.5, "covered lens": 0.5}
 # Noise on the features, in their spreads. Real wrong guesses are few, and a network would soon know each by heart.
 _JITTER = 0.4
 # These sources differ only in fine points, such as a rate that keeps step with the frames, and get less.

@@ -31,6 +31,8 @@ from engine.pulse.traces import LONGEST_GAP_S, Traces, present_stretch, traces_o
 
 # Until this time, a rate that is not shown is put down to warming up.
 _WARM_S = 8.0
+# Drifting noise now and then swings evenly a few times, exactly as a slow pulse does.
+_FEWEST_BEATS = 5
 _WAVE_S = 15.0
 # A reading's own wave is drawn while it lacks no more than a frame.
 _SAME_WAVE_S = 0.09
@@ -89,7 +91,7 @@ def _earlier(series: Series, now_s: float, traces: Traces, roi: str, known: Earl
 
 def _can_be_judged(rate_bpm: float, model: ConfidenceModel, stages: Stages) -> bool:
     traces = model.skin.traces
-    if traces.duration_s < FIRST_READING_S or traces.may_be_an_alias(rate_bpm):
+    if traces.duration_s < max(FIRST_READING_S, 60 * _FEWEST_BEATS / rate_bpm) or traces.may_be_an_alias(rate_bpm):
         return False
     # A pipeline gives the edge of its band for a heart that lies beyond it.
     return stages.band_bpm[0] <= model.posterior.mean_rate_bpm(stages.window_s) <= stages.band_bpm[1]

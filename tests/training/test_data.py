@@ -94,7 +94,8 @@ def test_an_added_pulse_darkens_the_skin_after_each_of_its_beats(tmp_path, monke
     beats_s = clip.beats_s[(clip.beats_s > 1) & (clip.beats_s < 11)]
     before, after = (np.interp(beats_s + lag_s, clip.series.t, clip.series["patch_pbv"]) for lag_s in (-0.12, 0.12))
     assert len(beats_s) > 5
-    assert np.mean(after < before) > 0.9
+    # In percent. The faintest pulse that is added has an amplitude of 0.07.
+    assert np.mean(before - after) > 0.035
 
 
 @pytest.mark.parametrize(

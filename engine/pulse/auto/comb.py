@@ -1,7 +1,7 @@
 """Whether a rhythm keeps step with the count of frames.
 
-A codec treats each frame by its place in a group of pictures. That leaves a comb in the colour's spectrum, with a line at
-every multiple of the groups' rate, and any line can pass for a pulse. A heart strays from it within seconds.
+A codec treats each frame by its place in a group of pictures. That leaves a comb in the colour's spectrum, with a line
+at every multiple of the groups' rate, and any line can pass for a pulse. A heart strays from it within seconds.
 """
 
 import numpy as np

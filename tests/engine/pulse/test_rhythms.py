@@ -66,7 +66,9 @@ def test_an_even_pulse_that_is_faint_is_not_called_uneven():
 
 @pytest.mark.parametrize("rate_bpm", [32, 36])
 def test_an_athletes_resting_rate_is_read(rate_bpm):
-    assert np.abs(errors_bpm(*beating([60 / rate_bpm]))[3:]).max() <= 2
+    errors = errors_bpm(*beating([60 / rate_bpm]))
+    assert np.isfinite(errors).mean() >= 0.85
+    assert np.nanmax(np.abs(errors)) <= 2
 
 
 @pytest.mark.parametrize(
