@@ -10,7 +10,7 @@ from numpy.random import Generator
 
 from engine.datatypes.arrays import FloatArray, IntArray
 from engine.pulse.auto import inputs, networks
-from engine.pulse.auto.semi_markov import LENGTHS, LONGEST, SHORTEST, STRIDE
+from engine.pulse.auto.semi_markov import LENGTHS, LONGEST, SHORTEST
 from engine.pulse.auto.signals import PulseSignals, skin_of
 from engine.pulse.classic.filters import FILTERS
 from engine.pulse.traces import RATE_HZ
@@ -71,9 +71,8 @@ def first_guess() -> Parameters:
         "first_input": (inputs.FIRST_ROWS * inputs.SPAN, _WIDTH),
         "second_input": (inputs.SECOND_ROWS * inputs.SPAN, _WIDTH),
         "constants": (inputs.CONSTANTS, _WIDTH),
-        "upstrokes": (_WIDTH, STRIDE),
-        "scores": (_WIDTH, STRIDE + _INTERVAL_TERMS),
-        "spectra": (_WIDTH, inputs.SPECTRA),
+        "upstrokes": (_WIDTH, inputs.STRIDE),
+        "scores": (_WIDTH, inputs.STRIDE + _INTERVAL_TERMS),
     }
     for stage, dilations in networks.DILATIONS.items():
         for number in range(len(dilations)):
@@ -81,9 +80,9 @@ def first_guess() -> Parameters:
             shapes |= {f"{stage}_{number}_{part}": (_GATED, _WIDTH) for part in ("local", "global")}
     fitted = {}
     for name, shape in shapes.items():
-        small = name.endswith(("local", "global", "scores", "spectra", "upstrokes", "constants"))
+        small = name.endswith(("local", "global", "scores", "upstrokes", "constants"))
         fitted[name] = torch.randn(shape) * (0.15 if small else 0.7) / shape[0] ** 0.5
-        if name.endswith(("gate", "value", "scores", "spectra", "upstrokes")):
+        if name.endswith(("gate", "value", "scores", "upstrokes")):
             fitted[f"{name}_bias"] = torch.zeros(shape[1])
     fitted["first_bias"] = torch.zeros(_WIDTH)
     fitted["by_ratio"] = torch.zeros(len(_RHYTHMS), _TRANSITION_TERMS.shape[0])
@@ -145,8 +144,8 @@ def batch_loss(fitted: Parameters, batch: Batch) -> tuple[torch.Tensor, FloatArr
     model, rows = _model(fitted), batch.rows.astype(np.float32)
     count, constants = rows.shape[-1], torch.from_numpy(batch.constants)
     hidden, upstrokes = networks.first_stage(torch.from_numpy(inputs.first_steps(rows)), constants, count, model, torch)
-    steps, spectra, _ = map(torch.from_numpy, inputs.second_steps(rows, upstrokes.detach().numpy()))
-    onsets, per_second = networks.second_stage(hidden, steps, spectra, count, model, torch)
+    steps = torch.from_numpy(inputs.second_steps(rows, upstrokes.detach().numpy())[0])
+    onsets, per_second = networks.second_stage(hidden, steps, count, model, torch)
     loss, by_path, by_presence = path_loss(onsets, per_second, model["log_start"], model["log_transition"], batch.paths)
     alive = torch.tensor([len(path) > 0 for path in batch.paths])
     near = _nearness(batch.paths, count)[alive]

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from engine.datatypes.arrays import BoolArray, FloatArray
-from engine.datatypes.sample import CAMERA, HEAD, INDEX, PATCH_MIXES, Flag, Series
+from engine.datatypes.sample import CAMERA, HEAD, INDEX, Flag, Series
 from engine.pulse.clock import evened
 from engine.pulse.fingertip import mixed_channels
 
@@ -25,7 +25,6 @@ _MANY_REPEATS = 0.45
 _MOSTLY_REPEATS, _REFINED_SHARE = 0.78, 0.65
 _BACKGROUND = range(INDEX["wall_r"], INDEX["wall_b"] + 1)
 _HEAD, _CAMERA = range(HEAD.start, HEAD.stop), range(CAMERA.start, CAMERA.stop)
-_PATCH_MIXES = range(PATCH_MIXES.start, PATCH_MIXES.stop)
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,8 +33,7 @@ class Traces:
 
     `colours` is (regions, RGBV, time) in levels. `background` is (RGB, time) in levels. `head` is (4, time): how far
     shifting sideways, shifting down, scaling and rolling move the face's rim, in face widths and without the
-    camera's motion, which `camera` holds likewise. `patch_mixes` is (3, time), in shares of the level. These four have
-    no rows where they were not measured.
+    camera's motion, which `camera` holds likewise. These three have no rows where they were not measured.
     `frames_per_s` counts new pictures only. `grey` traces have one colour's worth of light, in all channels;
     that of a `fingertip` is a mix of them, and `clock_jitter_s` was taken out of its frames' times.
     """
@@ -46,7 +44,6 @@ class Traces:
     background: FloatArray
     head: FloatArray
     camera: FloatArray
-    patch_mixes: FloatArray
     frames_per_s: float
     grey: bool
     fingertip: bool
@@ -67,7 +64,7 @@ class Traces:
         return self._part(slice(end))
 
     def _part(self, kept: slice) -> "Traces":
-        rows = ("t", "colours", "background", "head", "camera", "patch_mixes")
+        rows = ("t", "colours", "background", "head", "camera")
         return replace(self, **{name: getattr(self, name)[..., kept] for name in rows})
 
 
@@ -100,9 +97,7 @@ def traces_of(stretch: Series, regions: tuple[str, ...]) -> Traces:
     """`stretch` must hold at least two samples."""
     colour_columns = [INDEX[f"{region}_{channel}"] for region in regions for channel in "rgbv"]
     camera_columns = _CAMERA if (stretch.flags & Flag.STEADIED.value).any() else ()
-    has_patches = "skin" in regions and np.isfinite(stretch["patch_pbv"]).mean() > 0.9
-    columns = [*colour_columns, *(_PATCH_MIXES if has_patches else ()), *camera_columns, *_BACKGROUND, *_HEAD]
-    values = stretch.steadied().upright().values.T[columns]
+    values = stretch.steadied().upright().values.T[[*colour_columns, *camera_columns, *_BACKGROUND, *_HEAD]]
     missing = np.isnan(values)
     measured = missing[-7:].sum(axis=1) < 0.1 * len(stretch)
     values = _without_steps(values, missing, stretch.flags & (Flag.REDRAWN | Flag.NEW_FACE) > 0)
@@ -111,7 +106,7 @@ def traces_of(stretch: Series, regions: tuple[str, ...]) -> Traces:
     fingertip = bool(stretch.flags[-1] & Flag.FINGERTIP)
     captured_s = evened(stretch.t) if fingertip else stretch.t
     even = _resampled(t, captured_s, values)
-    colours, mixes, camera, background, head = np.split(even, [len(colour_columns), -7 - len(camera_columns), -7, -4])
+    colours, camera, background, head = np.split(even, [len(colour_columns), -7, -4])
     units = np.array([*[max(head[2].mean(), 1.0)] * 2, max(2 * head[2].mean(), 1.0), 2 * np.degrees(1)])[:, None]
     colours, background = np.maximum(colours, 0).reshape(len(regions), 4, count), np.maximum(background, 0)
     recent = stretch.since(stretch.t[-1] - _RECENT_S)
@@ -120,7 +115,6 @@ def traces_of(stretch: Series, regions: tuple[str, ...]) -> Traces:
         colours, measured[:] = np.tile(mixed_channels(colours[0, :3], RATE_HZ), (len(regions), 4, 1)), False
     elif only is not None:
         colours, background = colours[:, [only] * 4], background[[only] * 3]
-    grey = fingertip or only is not None or bool(np.mean(recent.flags & Flag.GREY > 0) > 0.5)
     return Traces(
         t,
         regions,
@@ -128,9 +122,8 @@ def traces_of(stretch: Series, regions: tuple[str, ...]) -> Traces:
         background if measured[-7:-4].all() else background[:0],
         head / units if measured[-4:].all() else head[:0],
         camera / units[: len(camera)] if measured[-4:].all() else camera[:0],
-        mixes[:0] if grey else mixes / 100,
         _pictures_per_s(recent, colour_columns),
-        grey,
+        fingertip or only is not None or bool(np.mean(recent.flags & Flag.GREY > 0) > 0.5),
         fingertip,
         float(np.std(captured_s - stretch.t)) if fingertip else 0.0,
     )
