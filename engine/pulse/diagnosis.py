@@ -150,11 +150,16 @@ def _of_lamps(skin: FloatArray, background: FloatArray) -> Iterator[Finding]:
     spectra = np.abs(np.fft.rfft(np.diff(rows, prepend=rows[:, :1]) * taper, 4 * count))[:, hz >= _SLOWEST_FLICKER_HZ]
     hz, peaks = hz[hz >= _SLOWEST_FLICKER_HZ], spectra.argmax(axis=1)
     near = np.abs(hz - hz[peaks, None]) < 2 * RATE_HZ / count
-    is_tone = ((spectra**2 * near).sum(axis=1) > _TONE * (spectra**2).sum(axis=1)) & (peaks > 0)
+    # A peak at the band's edge is only the flank of a slower change.
+    is_tone = ((spectra**2 * near).sum(axis=1) > _TONE * (spectra**2).sum(axis=1)) & (
+        hz[peaks] > hz[0] + RATE_HZ / count
+    )
     amplitudes = spectra.max(axis=1) / taper.sum() / np.sin(np.pi * hz[peaks] / RATE_HZ)
-    yield (flicker := _above("flicker", float((amplitudes * is_tone).max()), _FLICKER))
-    if len(background) and flicker.size < 1:
-        own, beside = (rows - rows.mean(axis=1, keepdims=True) for rows in (skin[0], background))
+    yield _above("flicker", float((amplitudes * is_tone).max()), _FLICKER)
+    if len(background):
+        # Without what is as fast as a flicker, so that each is judged by its own size.
+        slow = (moving_mean(rows, RATE_HZ / _SLOWEST_FLICKER_HZ) for rows in (skin[0], background))
+        own, beside = (rows - rows.mean(axis=1, keepdims=True) for rows in slow)
         yield _above(
             "changing_light", float(min(own.std(), beside.std())) * (_correlation(own, beside) > _TOGETHER), _CHANGING
         )

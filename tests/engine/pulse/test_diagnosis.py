@@ -68,6 +68,11 @@ def test_the_true_cause_is_named(cause):
     assert summary_of([Second.of(one, 0, 10) for one in readings]).cause == cause
 
 
+def test_a_large_slow_change_of_light_outweighs_a_small_quick_one():
+    frames = lit(lambda t: 0.85 + 0.13 * np.sin(t) + 0.01 * np.sin(2 * np.pi * 0.9 * t))
+    assert {one.cause for one in monitored(samples_in(frames))[4:]} == {"changing_light"}
+
+
 def test_there_is_no_cause_while_a_rate_is_shown():
     readings = monitored(skin_samples(72, level=0.3))
     assert {(one.hr_bpm is None, one.cause) for one in readings[2:]} == {(True, "dark"), (False, None)}
