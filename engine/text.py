@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from pathlib import PurePath
 
 FILE_KINDS = ("video", "images", "trace")
+PIPED = "standard input"
 # The steps between the ticks of an axis of time.
 TIME_STEPS_S = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 14400, 43200, 86400)
 # Controls, lone surrogates and line separators; and the marks that reverse the direction of what follows.
@@ -25,8 +26,8 @@ def _is_obeyed(char: str) -> bool:
 
 
 def is_local_file(name: str, kind: str) -> bool:
-    """Whether a source's name is a path. A video may lie on a server."""
-    return kind in FILE_KINDS and "://" not in name
+    """Whether a source's name is a path. A video may lie on a server, or come through a pipe."""
+    return kind in FILE_KINDS and "://" not in name and name != PIPED
 
 
 def source_in_short(name: str, kind: str, folders: int = 0) -> str:

@@ -2,18 +2,22 @@
 
 import re
 from collections.abc import Iterable
+from contextlib import closing
 from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 
 from engine.datatypes.arrays import FloatArray
-from engine.datatypes.sample import COLUMNS, Sample, Series
+from engine.datatypes.frame import Frame
+from engine.datatypes.sample import COLUMNS, Series
+from engine.settings import Settings
+from engine.vision.sampler import Sampler
 from training.files import whole_file
 
 FOLDS = 2
 HEARTS = ("bigeminy", "early", "fibrillation", "sinus", "swinging")
-CONDITIONS = ("call", "evening", "far", "handheld")
+CONDITIONS = ("call", "evening", "far", "handheld", "webcam")
 FACES = ("ubfc", *CONDITIONS)
 NO_SAMPLES = Series(np.empty(0), np.empty(0, int), np.empty((0, len(COLUMNS))))
 
@@ -68,11 +72,12 @@ def person_in(recording: Path) -> str:
 def folds_of(clips: list[Clip]) -> dict[str, int]:
     """Each real person's fold. The people of each set are dealt out in turn: the faces first, then the rare hearts."""
     folds: dict[str, int] = {}
-    for kind in ("ubfc", *HEARTS, "contact", "finger", "pixel", "lgi", "patches"):
+    for kind in ("ubfc", "moving", *HEARTS, "contact", "finger", "pixel", "lgi", "patches"):
         people = sorted({clip.person for clip in clips if clip.kind == kind} - set(folds))
         folds |= {person: place % FOLDS for place, person in enumerate(people)}
     return folds
 
 
-def series_of(samples: Iterable[Sample]) -> Series:
-    return Series(*map(np.array, zip(*((sample.t, sample.flags, sample.values) for sample in samples), strict=True)))
+def seen_in(frames: Iterable[Frame]) -> Series:
+    with closing(Sampler(Settings(), print)) as sampler:
+        return Series.of(sample for frame in frames if (sample := sampler.measure(frame)) is not None)

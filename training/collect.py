@@ -1,13 +1,11 @@
 """Runs vision once over the public recordings, their degraded copies and random scenes, and keeps the samples."""
 
-import tempfile
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-import av
 import numpy as np
 
 from engine.analysis import samples_in
@@ -17,14 +15,16 @@ from engine.errors import SourceError
 from engine.native_log import native_noise_diverted
 from engine.settings import Settings
 from engine.vision.opencv import cv2
-from training.clip import HEARTS, Clip, person_in, series_of
-from training.degradations import DEGRADATIONS, degrade
+from training.clip import HEARTS, Clip, person_in, seen_in
+from training.degradations import DEGRADATIONS, degraded, fps_of, pictures_in
+from training.moving import with_pulse
 from training.scenes import photographed, simulated
 from training.upstrokes import aligned, along_reference, contact_upstrokes, without_slips
 
 SEEDS = (1, 2, 3)
-_SIMULATED_PEOPLE, _SIMULATED_PHOTOGRAPHS, _PHOTOGRAPHS_OF_EACH = 30, 60, 6
-_FOLDERS = ("ubfc", *(f"hearts/{kind}" for kind in HEARTS), "contact", "finger", "lgi", "pixel", "patches")
+_SIMULATED_PEOPLE, _SIMULATED_PHOTOGRAPHS, _PHOTOGRAPHS_OF_EACH, _MOVING_COPIES = 60, 60, 6, 4
+_PHOTOGRAPHS_IN_H264 = 3
+_TABLES = (*(f"hearts/{kind}" for kind in HEARTS), "contact", "finger", "lgi", "pixel", "patches")
 
 
 def _table(path: Path) -> FloatArray:
@@ -42,22 +42,19 @@ def _reference(path: Path) -> FloatArray:
 
 def _samples(path: Path) -> Series:
     with samples_in(path, Settings(), lambda _: None) as (_, samples):
-        return series_of(samples)
+        return Series.of(samples)
 
 
 def _face(video: Path, condition: str = "ubfc", seed: int = 0) -> Clip:
     person = person_in(video)
-    with tempfile.TemporaryDirectory() as folder:
-        copy = video if condition == "ubfc" else Path(folder, "copy.mkv")
-        if copy != video:
-            random = np.random.default_rng([seed, *(condition + person).encode()])
-            degrade(video, copy, DEGRADATIONS[condition](random), random)
-        series = _samples(copy)
+    if condition == "ubfc":
+        series = _samples(video)
+    else:
+        random = np.random.default_rng([seed, *(condition + person).encode()])
+        series = seen_in(degraded(pictures_in(video), fps_of(video), DEGRADATIONS[condition](random), random))
     # Sample n of the contact pulse belongs to frame n.
     wave, reference = np.loadtxt(video.with_name("ground_truth.txt"))[0], _reference(video)
-    with av.open(video) as container:
-        t = np.arange(len(wave)) / float(container.streams.video[0].average_rate or 30)
-    beats_s = without_slips(contact_upstrokes(t, wave))
+    beats_s = without_slips(contact_upstrokes(np.arange(len(wave)) / fps_of(video), wave))
     beats_s = aligned(beats_s[~(beats_s > series.t[-1])], series, (-0.2, 0.2))
     return Clip(condition, person, series, beats_s, reference[reference[:, 0] <= series.t[-1]], seed)
 
@@ -87,7 +84,7 @@ def _heart(path: Path) -> Clip:
 
 
 def _jobs(data: Path) -> Iterator[tuple[str, Callable[[], Clip]]]:
-    for folder in _FOLDERS[1:]:
+    for folder in _TABLES:
         kind = Path(folder).name
         for path in sorted(path for path in (data / folder).glob("*.csv") if len(path.suffixes) == 1):
             read = _heart if kind in HEARTS else _contact if kind == "contact" else partial(_trace, kind=kind)
@@ -95,6 +92,17 @@ def _jobs(data: Path) -> Iterator[tuple[str, Callable[[], Clip]]]:
     videos = {person_in(video): video for video in sorted(data.glob("ubfc/*/vid.mp4"))}
     for person, video in videos.items():
         yield f"ubfc-{person}", partial(_face, video)
+    for video in sorted(data.glob("moving/*.mp4")):
+        person = person_in(video)
+        for number in range(_MOVING_COPIES + 1):
+            random = np.random.default_rng([number, *person.encode()])
+            yield f"moving-{person}-{number}", partial(with_pulse, random, video, moves=number < _MOVING_COPIES)
+        yield f"photograph-{person}", partial(photographed, np.random.default_rng([*person.encode()]), video, person)
+    for number in range(_PHOTOGRAPHS_IN_H264):
+        for video in (*videos.values(), *sorted(data.glob("moving/*.mp4"))):
+            person = person_in(video)
+            random = np.random.default_rng([number, *f"h264{person}".encode()])
+            yield f"photograph-{person}-h264-{number}", partial(photographed, random, video, person, in_h264=True)
     for number in range(_SIMULATED_PEOPLE + _SIMULATED_PHOTOGRAPHS):
         alive = number % (1 + _SIMULATED_PHOTOGRAPHS // _SIMULATED_PEOPLE) == 0
         yield f"simulated-{number}", partial(simulated, np.random.default_rng(number), alive)
@@ -113,7 +121,7 @@ def _keep(path: Path, job: Callable[[], Clip]) -> None:
 
 
 def require_data(data: Path) -> None:
-    for folder in _FOLDERS:
+    for folder in ("ubfc", "moving", *_TABLES):
         if not (data / folder).is_dir():
             raise SourceError(f"{data / folder}: no such folder; docs/training.md says what it holds")
 

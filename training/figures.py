@@ -62,6 +62,9 @@ def scored_clips(clips: list[Clip], fold_of: dict[str, int]) -> Iterator[Clip]:
     for clip in clips:
         if clip.kind == "contact":
             yield replace(clip, kind=f"contact: {'fibrillation' if clip.person.startswith('af') else 'even'}")
+        elif clip.kind == "moving":
+            times_s = range(SPAN_S, int(clip.series.t[-1]))
+            yield replace(clip, reference=np.array([(t, counted_bpm(clip.beats_s, t - SPAN_S, t)) for t in times_s]))
         elif len(clip.reference):
             yield clip
     for face in (clip for clip in clips if clip.kind == "ubfc"):

@@ -13,7 +13,7 @@ from training.pulses import ejected, turns_at
 _COLOURS = np.array([[230, 0, 0], [200, 40, 25], [290, 45, 5], [215, 20, 60], [50, 55, 42], [70, 3, 4]], float)
 
 
-def _seen(random: Generator, t: FloatArray, wave: FloatArray, snr_db: float) -> Series:
+def seen(random: Generator, t: FloatArray, wave: FloatArray, snr_db: float) -> Series:
     """`wave` darkens each channel by its own share, beside noise, drift, shifts of the finger and steps of exposure."""
     level = (_COLOURS[random.integers(len(_COLOURS))] * random.lognormal(0, 0.1, 3))[:, None]
     amplitude = between(random, 6e-4, 3e-2)
@@ -33,7 +33,7 @@ def _seen(random: Generator, t: FloatArray, wave: FloatArray, snr_db: float) -> 
 
 def with_pulse(random: Generator, t: FloatArray, beats_s: FloatArray) -> Series:
     if random.random() < 0.75:
-        wave = ejected(random, t, beats_s)
+        wave = ejected(random, t, beats_s, notched=0.5)
     else:
         second = random.uniform(0.2, 0.6)
         shifts = np.array([-0.25, random.normal(-0.25, 0.07), -0.25])
@@ -41,7 +41,7 @@ def with_pulse(random: Generator, t: FloatArray, beats_s: FloatArray) -> Series:
         wave = harmonics(turns_at(t, beats_s), sizes, shifts)
     breath = np.sin(2 * np.pi * (t / between(random, 2, 10) + random.random()))
     wave = standardised(wave) * (1 + random.uniform(0, 0.2) * breath) + random.uniform(0, 0.8) * breath
-    return _seen(random, t, wave, random.uniform(0, 35) if random.random() < 0.8 else 55)
+    return seen(random, t, wave, random.uniform(0, 35) if random.random() < 0.8 else 55)
 
 
 def without_pulse(random: Generator, t: FloatArray) -> Series:
@@ -61,4 +61,4 @@ def without_pulse(random: Generator, t: FloatArray) -> Series:
         wave *= np.exp(one_of(random, 0, 0.3, 0.6) * wander(random, t, every_s))
     else:  # Key frames.
         wave = one_of(random, 1, -1) * (t / one_of(random, 0.5, 1, 2, 1 / hz) % 1)
-    return _seen(random, t, standardised(wave), random.uniform(0, 40) if random.random() < 0.8 else 55)
+    return seen(random, t, standardised(wave), random.uniform(0, 40) if random.random() < 0.8 else 55)

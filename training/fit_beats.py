@@ -10,7 +10,7 @@ from numpy.random import Generator
 
 from engine.datatypes.arrays import FloatArray, IntArray
 from engine.pulse.auto import inputs, networks
-from engine.pulse.auto.semi_markov import LENGTHS, LONGEST, SHORTEST
+from engine.pulse.auto.semi_markov import LENGTHS, LONGEST, SHORTEST, STRIDE
 from engine.pulse.auto.signals import PulseSignals, skin_of
 from engine.pulse.classic.filters import FILTERS
 from engine.pulse.traces import RATE_HZ
@@ -24,6 +24,7 @@ _WIDTH, _GATED, _INTERVAL_TERMS = 48, 32, 22
 # The spread of the logarithm of one interval over the one before, from which each kind of rhythm starts.
 _RHYTHMS = (0.05, 0.22)
 _UPSTROKE_SAMPLES, _UPSTROKE_WEIGHT = 2.0, 0.6
+_CLASSIC_SHARES = {"formula": 0.05, "noise": 0.05, "scene": 0.05, "paced": 0.2, "lone lamp": 0.3}
 
 Parameters = dict[str, torch.Tensor]
 
@@ -38,8 +39,8 @@ class Batch:
 
 
 def _signals(case: Case, random: Generator) -> PulseSignals:
-    """Some of the grey cases are filtered as the signal of a classic pipeline is."""
-    if case.traces.grey and case.source in ("formula", "noise", "scene") and random.random() < 0.5:
+    """Some cases are filtered as the signal of a classic pipeline is."""
+    if random.random() < _CLASSIC_SHARES.get(case.source, 0):
         chosen = FILTERS[random.choice([name for name in FILTERS if name != "adaptive"])]
         band_bpm = (float(random.choice([30, 40, 48])), float(random.choice([150, 180, 220, 240])))
         if not case.mean_bpm or band_bpm[0] < case.mean_bpm < band_bpm[1]:
@@ -71,8 +72,9 @@ def first_guess() -> Parameters:
         "first_input": (inputs.FIRST_ROWS * inputs.SPAN, _WIDTH),
         "second_input": (inputs.SECOND_ROWS * inputs.SPAN, _WIDTH),
         "constants": (inputs.CONSTANTS, _WIDTH),
-        "upstrokes": (_WIDTH, inputs.STRIDE),
-        "scores": (_WIDTH, inputs.STRIDE + _INTERVAL_TERMS),
+        "upstrokes": (_WIDTH, STRIDE),
+        "scores": (_WIDTH, STRIDE + _INTERVAL_TERMS),
+        "spectra": (_WIDTH, inputs.SPECTRA),
     }
     for stage, dilations in networks.DILATIONS.items():
         for number in range(len(dilations)):
@@ -80,9 +82,9 @@ def first_guess() -> Parameters:
             shapes |= {f"{stage}_{number}_{part}": (_GATED, _WIDTH) for part in ("local", "global")}
     fitted = {}
     for name, shape in shapes.items():
-        small = name.endswith(("local", "global", "scores", "upstrokes", "constants"))
+        small = name.endswith(("local", "global", "scores", "spectra", "upstrokes", "constants"))
         fitted[name] = torch.randn(shape) * (0.15 if small else 0.7) / shape[0] ** 0.5
-        if name.endswith(("gate", "value", "scores", "upstrokes")):
+        if name.endswith(("gate", "value", "scores", "spectra", "upstrokes")):
             fitted[f"{name}_bias"] = torch.zeros(shape[1])
     fitted["first_bias"] = torch.zeros(_WIDTH)
     fitted["by_ratio"] = torch.zeros(len(_RHYTHMS), _TRANSITION_TERMS.shape[0])
@@ -144,8 +146,8 @@ def batch_loss(fitted: Parameters, batch: Batch) -> tuple[torch.Tensor, FloatArr
     model, rows = _model(fitted), batch.rows.astype(np.float32)
     count, constants = rows.shape[-1], torch.from_numpy(batch.constants)
     hidden, upstrokes = networks.first_stage(torch.from_numpy(inputs.first_steps(rows)), constants, count, model, torch)
-    steps = torch.from_numpy(inputs.second_steps(rows, upstrokes.detach().numpy())[0])
-    onsets, per_second = networks.second_stage(hidden, steps, count, model, torch)
+    steps, spectra, _ = map(torch.from_numpy, inputs.second_steps(rows, upstrokes.detach().numpy()))
+    onsets, per_second = networks.second_stage(hidden, steps, spectra, count, model, torch)
     loss, by_path, by_presence = path_loss(onsets, per_second, model["log_start"], model["log_transition"], batch.paths)
     alive = torch.tensor([len(path) > 0 for path in batch.paths])
     near = _nearness(batch.paths, count)[alive]

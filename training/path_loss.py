@@ -6,12 +6,12 @@ import numpy as np
 import torch
 
 from engine.datatypes.arrays import FloatArray, IntArray
-from engine.pulse.auto.inputs import STRIDE
 from engine.pulse.auto.semi_markov import (
     LENGTHS,
     LONGEST,
     RESCALED_EVERY,
     SHORTEST,
+    STRIDE,
     Forward,
     at_starts,
     forward,

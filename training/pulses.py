@@ -24,10 +24,13 @@ def turns_at(t: FloatArray, beats_s: FloatArray) -> FloatArray:
     return np.interp(t, beats_s, np.arange(len(beats_s)))
 
 
-def _heights(random: Generator, beats_s: FloatArray) -> FloatArray:
+def beat_heights(random: Generator, beats_s: FloatArray) -> FloatArray:
     """A heart that has had longer to fill beats harder."""
     filling = np.diff(beats_s, prepend=2 * beats_s[0] - beats_s[1])
     heights = np.clip(filling / np.median(filling), 0.4, 1.35) ** one_of(random, 0, 0.5, 1, random.uniform(0, 2.2))
+    if random.random() < 0.3:
+        # An early beat from the ventricle is weak however early it comes.
+        heights = np.where(filling < 0.75 * np.roll(filling, -1), random.uniform(0.25, 0.6), 1)
     return np.asarray(heights * random.lognormal(0, one_of(random, 0, 0.05, 0.15), len(beats_s)))
 
 
@@ -40,15 +43,23 @@ def _summed(t: FloatArray, beats_s: FloatArray, heights: FloatArray, shape: Floa
     )
 
 
-def ejected(random: Generator, t: FloatArray, beats_s: FloatArray) -> FloatArray:
-    """Each beat has the same course in time: a quick rise, a slow run-off, and a wave that comes back."""
+def ejected(random: Generator, t: FloatArray, beats_s: FloatArray, notched: float = 0.15) -> FloatArray:
+    """Each beat has the same course in time: a quick rise, a slow run-off, and a wave that comes back.
+
+    `notched` is the chance of a deep dicrotic notch.
+    """
     scale = float(np.median(np.diff(beats_s)) / 0.8) ** random.uniform(0.3, 0.8)
     lags = _LAGS_S / scale
     shape = (1 + np.tanh(lags / random.uniform(0.04, 0.11))) / 2 * np.exp(-lags / between(random, 0.2, 0.9))
     shape += random.uniform(0, 0.3) * np.exp(-(((lags - random.uniform(0.3, 0.46)) / random.uniform(0.07, 0.14)) ** 2))
+    if random.random() < notched:
+        # Young arteries leave a deep notch, and now and then a second peak as high as the first.
+        notch_s = random.uniform(0.19, 0.31)
+        shape -= random.uniform(0.15, 0.6) * np.exp(-(((lags - notch_s) / random.uniform(0.06, 0.1)) ** 2))
+        shape += one_of(random, 0, random.uniform(0, 0.35)) * np.exp(-(((lags - notch_s - 0.17) / 0.1) ** 2))
     shape *= np.minimum((_LAGS_S[-1] - _LAGS_S), 1) * np.clip(5.5 - _LAGS_S / np.median(np.diff(beats_s)), 0, 2) / 2
-    shape = np.interp(_LAGS_S + _LAGS_S[np.diff(shape).argmax()], _LAGS_S, shape)
-    return 3.5 * _summed(t, beats_s, _heights(random, beats_s), shape)
+    shape = np.interp(_LAGS_S + _LAGS_S[np.diff(shape[lags < 0.15]).argmax()], _LAGS_S, shape)
+    return 3.5 * _summed(t, beats_s, beat_heights(random, beats_s), shape)
 
 
 def _stretched(random: Generator, t: FloatArray, beats_s: FloatArray) -> FloatArray:
@@ -59,7 +70,7 @@ def _stretched(random: Generator, t: FloatArray, beats_s: FloatArray) -> FloatAr
     shifts = np.array([0, random.normal(0.17, 0.12), random.normal(0.42, 0.15)])
     upstroke = _TURN[np.diff(harmonics(_TURN, sizes, shifts), append=sizes @ np.cos(2 * np.pi * shifts)).argmax()]
     turns = turns_at(t, beats_s)
-    heights = np.interp(turns - 0.25, np.arange(len(beats_s)), _heights(random, beats_s))
+    heights = np.interp(turns - 0.25, np.arange(len(beats_s)), beat_heights(random, beats_s))
     return heights * harmonics(turns + upstroke + 0.5 / len(_TURN), sizes, shifts)
 
 
@@ -89,7 +100,7 @@ def recoil(random: Generator, t: FloatArray, beats_s: FloatArray) -> FloatArray:
         turns = turns_at(t, beats_s)
         rows = [harmonics(turns, random.lognormal(0, 0.6, 3) * [1, 0.6, 0.2], random.random(3)) for _ in sizes]
     else:
-        heights, rows = _heights(random, beats_s), []
+        heights, rows = beat_heights(random, beats_s), []
         for _ in sizes:
             since_s = np.maximum(_LAGS_S - random.normal(-0.13, 0.05), 0)
             ringing = np.sin(2 * np.pi * (since_s * between(random, 1.3, 4.5) + random.random()))

@@ -1,6 +1,7 @@
 """The times of a random heart's beats: a real heart's at another pace, or from formulas."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.random import Generator
@@ -8,11 +9,24 @@ from numpy.random import Generator
 from engine.datatypes.arrays import BoolArray, FloatArray
 from training.curves import between, one_of, wander
 
-# How often each kind of heart is met. Uneven ones are far rarer in life, but are what there is to learn.
-_SHARES = {"sinus": 0.44, "swinging": 0.23, "early": 0.16, "bigeminy": 0.07, "fibrillation": 0.1}
+
+@dataclass(frozen=True)
+class Population:
+    """How often each kind of heart is met.
+
+    Of the steady ones, a share is `interrupted` every 12 s or so, and a share is `unusual`: very slow or very fast.
+    """
+
+    shares: Mapping[str, float]
+    interrupted: float
+    unusual: float
+
+
+# Uneven hearts are what the beat network has to learn. The confidence expects them only as often as users have them.
+HARD = Population({"sinus": 0.44, "swinging": 0.23, "early": 0.16, "bigeminy": 0.07, "fibrillation": 0.1}, 0.6, 0.5)
+USERS = Population({"sinus": 0.58, "swinging": 0.25, "early": 0.08, "bigeminy": 0.04, "fibrillation": 0.05}, 0.2, 0.2)
+EVEN, INTERRUPTED = Population({"sinus": 1}, 0, 0), Population({"sinus": 1}, 1, 0.1)
 _REAL = {"sinus": 0.35, "swinging": 0.3, "early": 0.6, "bigeminy": 0.3, "fibrillation": 0.7}
-# This share of the made-up steady hearts is interrupted every 20 s or so.
-_INTERRUPTED = 0.3
 # Beats reach this far beyond both ends of a span.
 MARGIN_S = 3.0
 
@@ -30,18 +44,21 @@ def _sinus(random: Generator, t: FloatArray, interval_s: float) -> FloatArray:
     change *= calm
     if random.random() < 0.1:
         change += random.normal(0, 0.3) * np.clip((t - random.uniform(t[0], t[-1])) / between(random, 0.2, 15), 0, 1)
-    if random.random() < _INTERRUPTED:
-        change += _interruptions(random, len(t), interval_s)
     return np.asarray(np.exp(change))
 
 
 def _interruptions(random: Generator, count: int, interval_s: float) -> FloatArray:
-    """Now and then one to five intervals are short, or one is long, and the heart goes on out of step."""
+    """Now and then an interval is long, or some are short, and the heart goes on out of step.
+
+    A run that gains a whole beat leaves the pulse in step before and after it, so it is the easiest to overlook.
+    """
     change = np.zeros(count)
-    for first in np.flatnonzero(random.random(count) < interval_s / 20):
-        beats = int(one_of(random, 0, 1, 1, 2, 3, 4, 5))
-        size = -random.uniform(0.2, 0.5) / beats**0.4 if beats else random.uniform(0.2, 0.45)
-        change[first : first + max(beats, 1)] += size
+    for first in np.flatnonzero(random.random(count) < interval_s / 12):
+        beats = int(one_of(random, 0, 1, 1, 2, 3, 4, 4, 5, 5, 6))
+        if beats > 2:
+            change[first : first + beats] += np.log(1 - random.uniform(0.6, 1.15) / (beats + 0.5))
+        else:
+            change[first : first + max(beats, 1)] += -random.uniform(0.2, 0.6) if beats else random.uniform(0.2, 0.45)
         change[first + beats : first + beats + 1] += one_of(random, 0, random.uniform(0, 0.25))
     return change
 
@@ -92,10 +109,10 @@ _FORMULAS: dict[str, Callable[[Generator, FloatArray, float], FloatArray]] = {
 }
 
 
-def _rate_bpm(random: Generator, kind: str) -> float:
+def _rate_bpm(random: Generator, kind: str, unusual: float) -> float:
     if kind != "sinus":
         return between(random, 52, 135) if random.random() < 0.92 else between(random, 38, 160)
-    least, most = ((50, 130), (50, 130), (50, 130), (29, 55), (120, 215), (25, 245))[random.integers(6)]
+    least, most = ((29, 55), (120, 215), (25, 245))[random.integers(3)] if random.random() < unusual else (50, 130)
     return between(random, least, most)
 
 
@@ -108,10 +125,10 @@ def stretch_of(random: Generator, beats_s: FloatArray, span_s: float) -> FloatAr
     return np.asarray(shifted[(shifted > -MARGIN_S) & (shifted < span_s + MARGIN_S)])
 
 
-def rhythm(random: Generator, span_s: float, real: RealHearts) -> FloatArray:
+def rhythm(random: Generator, span_s: float, real: RealHearts, population: Population) -> FloatArray:
     """Beat times from before 0 to after `span_s`."""
-    kind = str(random.choice(list(_SHARES), p=list(_SHARES.values())))
-    interval_s = 60 / _rate_bpm(random, kind)
+    kind = str(random.choice(list(population.shares), p=list(population.shares.values())))
+    interval_s = 60 / _rate_bpm(random, kind, population.unusual)
     if real.get(kind) and random.random() < _REAL[kind]:
         beats_s = real[kind][random.integers(len(real[kind]))]
         pace = interval_s / np.diff(beats_s).mean()
@@ -119,6 +136,9 @@ def rhythm(random: Generator, span_s: float, real: RealHearts) -> FloatArray:
         if (stretch := stretch_of(random, beats_s * pace, span_s)) is not None:
             return stretch
     t = np.arange(0, 2 * (span_s + 2 * MARGIN_S), interval_s)
-    beats_s = np.cumsum(np.clip(interval_s * _FORMULAS[kind](random, t, interval_s), 0.245, 2.55))
+    shares = _FORMULAS[kind](random, t, interval_s)
+    if kind != "fibrillation" and random.random() < population.interrupted:
+        shares *= np.exp(_interruptions(random, len(t), interval_s))
+    beats_s = np.cumsum(np.clip(interval_s * shares, 0.245, 2.55))
     beats_s -= beats_s[0] + MARGIN_S + random.random() * interval_s
     return beats_s[beats_s < span_s + MARGIN_S]

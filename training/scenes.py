@@ -1,28 +1,24 @@
 """Random scenes for the real vision: simulated people, photographs of them, and photographs of real ones."""
 
-import io
 from collections.abc import Iterable, Iterator
 from contextlib import closing
 from dataclasses import replace
-from fractions import Fraction
-from functools import partial
 from itertools import islice
 from pathlib import Path
 
-import av
 import numpy as np
 from numpy.random import Generator
 
 from engine.datatypes.frame import Frame
 from engine.datatypes.sample import Series
-from engine.settings import Settings
 from engine.simulator.actor import shaken
 from engine.simulator.scene import FACES, Person, Scene, Swing
 from engine.simulator.source import SimulatedSource
 from engine.sources import open_recording
 from engine.vision.opencv import cv2
-from engine.vision.sampler import Sampler
-from training.clip import Clip, series_of
+from training.clip import Clip, seen_in
+from training.coding import coded, h264, webcam
+from training.degradations import LONGEST_S
 
 _SECONDS = 31
 
@@ -42,7 +38,7 @@ def _room(random: Generator, person: Person | None) -> Scene:
         duration_s=_SECONDS,
         width=400,
         height=300,
-        fps=random.choice([8, 12, 15, 15, 15, 20, 30, 30]),
+        fps=random.choice([8, 10, 12, 15, 15, 15, 20, 30, 30]),
         jitter=random.choice([0, 0, 0.2]),
         light=random.choice([1, 1, 0.5, 0.2]),
         exposure_steps=tuple(steps),
@@ -54,28 +50,16 @@ def _room(random: Generator, person: Person | None) -> Scene:
     )
 
 
-def _compressed(frames: Iterable[Frame], scene: Scene, random: Generator) -> Iterator[Frame]:
-    file, tick_s = io.BytesIO(), Fraction(1, 1000)
-    options = {"crf": str(random.integers(10, 25)), "g": str(random.choice([12, 15, 25, 30, 60, 250])), "threads": "1"}
-    with av.open(file, "w", "matroska") as container:
-        preset = random.choice(["ultrafast", "veryfast"])
-        stream = container.add_stream("libx264", round(scene.fps), options | {"preset": str(preset)})
-        stream.width, stream.height, stream.codec_context.time_base = scene.width, scene.height, tick_s
-        for frame in frames:
-            picture = av.VideoFrame.from_ndarray(frame.rgb, "rgb24")
-            picture.pts, picture.time_base = round(frame.t / tick_s), tick_s
-            container.mux(stream.encode(picture))
-        container.mux(stream.encode())
-    file.seek(0)
-    with av.open(file, "r") as written:
-        for picture in written.decode(video=0):
-            yield Frame(picture.time, partial(picture.to_ndarray, format="rgb24"))
-
-
-def _seen(frames: Iterable[Frame], scene: Scene, random: Generator) -> Series:
-    frames = _compressed(frames, scene, random) if random.random() < 0.5 else frames
-    with closing(Sampler(Settings(), print)) as sampler:
-        return series_of(sample for frame in frames if (sample := sampler.measure(frame)) is not None)
+def _seen(frames: Iterable[Frame], scene: Scene, random: Generator, in_h264: bool = False) -> Series:
+    """As they are, from a webcam, or through H.264 once or twice. Some slow sources repeat each picture."""
+    times = round(30 / scene.fps) if scene.fps < 15 and random.random() < 0.5 else 1
+    frames = (replace(frame, t=frame.t + again / times / scene.fps) for frame in frames for again in range(times))
+    way = random.choice(["plain", "webcam", "once", "twice"], p=[0, 0, 0.7, 0.3] if in_h264 else [0.3, 0.25, 0.3, 0.15])
+    for _ in range(2 if way == "twice" else int(way != "plain")):
+        period, preset = random.choice([12, 15, 16, 25, 30, 32, 60, 250]), random.choice(["ultrafast", "veryfast"])
+        codec = webcam(random) if way == "webcam" else h264(crf=random.integers(10, 25), g=period, preset=preset)
+        frames = coded(((frame.t, frame.rgb) for frame in frames), codec, times * scene.fps)
+    return seen_in(frames)
 
 
 def simulated(random: Generator, alive: bool) -> Clip:
@@ -103,23 +87,32 @@ def simulated(random: Generator, alive: bool) -> Clip:
     return Clip("scene", "", series, crests_s[1:] - 0.17 * np.diff(crests_s))
 
 
-def photographed(random: Generator, video: Path, person: str) -> Clip:
+def photographed(random: Generator, video: Path, person: str, in_h264: bool = False) -> Clip:
     """One frame of a real video, filmed as a photograph would be."""
-    scene = _room(random, None)
+    scene = replace(_room(random, None), duration_s=random.choice([_SECONDS, LONGEST_S]))
+    if in_h264 and random.random() < 0.7:
+        # A codec's rhythm shows best where nothing else changes.
+        scene = replace(scene, duration_s=_SECONDS, flicker=Swing(), shake=Swing(), exposure_steps=())
     with closing(open_recording(video, print)) as source:
         frame = next(islice((one for one in source if isinstance(one, Frame)), int(random.integers(100)), None))
+        scene = replace(scene, height=2 * round(scene.width * frame.rgb.shape[0] / frame.rgb.shape[1] / 2))
         still = cv2.resize(frame.rgb.astype(np.float32), (scene.width, scene.height), interpolation=cv2.INTER_AREA)
     grain = random.normal(0, scene.read_noise, (2 * scene.height, scene.width, 3)).astype(np.float32)
-    times = np.arange(0, _SECONDS, 1 / scene.fps)
-    steps = random.normal(size=(len(times), 2))
+    times = np.arange(0, scene.duration_s or _SECONDS, 1 / scene.fps)
+    steps = random.normal(size=(len(times), 3, 3))
     drift = np.asarray(cv2.GaussianBlur(steps, (1, 0), 0, sigmaY=scene.fps * random.uniform(0.1, 1)), float)
-    drift *= random.choice([0, 0.3, 3]) / drift.std()
+    drift *= random.choice([0, 0.3, 3, 8]) / drift.std()
+    # In the hand it also tilts, which bends the picture and changes how much of each lamp's light it catches.
+    tilt, middle = random.choice([0, 0.004]), np.array([scene.width, scene.height]) / 2
+    lamps = tilt * random.normal(1, 0.15, 3)
 
     def frames() -> Iterator[Frame]:
-        for t, shift, top in zip(times, drift, random.integers(scene.height, size=len(times)), strict=True):
-            view = np.column_stack([np.eye(2), shift + shaken(scene.shake, t)])
+        for t, moves, top in zip(times, drift, random.integers(scene.height, size=len(times)), strict=True):
+            bend = tilt * moves[:2, :2]
+            view = np.column_stack([np.eye(2) + bend, moves[:2, 2] - bend @ middle + shaken(scene.shake, t)])
             rgb = cv2.warpAffine(still, view, (scene.width, scene.height), borderMode=cv2.BORDER_REPLICATE)
-            rgb = cv2.transform(rgb, np.diag(scene.light * (1 + scene.flicker.at(t) * np.array(scene.flicker_tint))))
+            light = scene.light * (1 + scene.flicker.at(t) * np.array(scene.flicker_tint) + lamps * moves[2, 0])
+            rgb = cv2.transform(rgb, np.diag(light))
             yield Frame(t, cv2.add(rgb, grain[top : top + scene.height], dtype=cv2.CV_8U).copy)
 
-    return Clip("photograph", person, _seen(frames(), scene, random))
+    return Clip("photograph", person, _seen(frames(), scene, random, in_h264))

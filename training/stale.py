@@ -14,11 +14,14 @@ _STEPS = {
     "clips": (("clips",), ()),
     "beats": (
         ("made-up.pt", "beats-*.npz"),
-        ("engine/pulse/auto/*", "training/fit*", "training/cases.py", "training/synthetic.py"),
+        ("engine/pulse/auto/*", "training/fit*", "training/cases.py", "training/variants.py", "training/synthetic.py"),
     ),
     "confidence": (
         ("judged-*.npz", "weights*.npz"),
-        ("engine/pulse/auto/confidence.py", "training/fit_confidence.py"),
+        (
+            *(f"engine/pulse/auto/{name}.py" for name in ("confidence", "evidence", "comb")),
+            "training/fit_confidence.py",
+        ),
     ),
 }
 # No sample and no case passes through these.

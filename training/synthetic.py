@@ -4,7 +4,9 @@ import numpy as np
 from numpy.random import Generator
 
 from engine.datatypes.arrays import FloatArray
-from engine.datatypes.sample import COLUMNS, FACE_REGIONS, HEAD, INDEX, Series
+from engine.datatypes.sample import COLUMNS, FACE_REGIONS, HEAD, INDEX, PATCH_MIXES, Series
+from engine.dsp import smoothed
+from engine.pulse.classic.methods import BLOOD
 from training.curves import between, bursts, harmonics, noise, one_of, wander
 from training.pulses import Pulse, blood, recoil, turns_at
 
@@ -53,6 +55,23 @@ def _regions(random: Generator, t: FloatArray, pulse: FloatArray, rest: FloatArr
     return np.concatenate([[(pulse + rest + regions.mean(axis=0)) / 2], regions])
 
 
+def _patch_mixes(random: Generator, t: FloatArray, skin: FloatArray, floor: float) -> FloatArray:
+    """What vision's three mixes would keep of these changes (RGB, time), beside noise that two or all of them share."""
+    changes = smoothed(np.diff(skin), 0.2 * len(t) / t[-1])
+    covariance = changes @ changes.T / (changes**2).sum() + between(random, 0.003, 1) * np.eye(3)
+    weights = np.array([np.linalg.solve(covariance + grey, BLOOD) for grey in (0, 1, 0)])
+    own = noise(random, t, 4, random.uniform(0, 2.5)) * bursts(random, t) ** 0.5
+    own = floor * between(random, 0.1, 1) * (own[0] + random.lognormal(-0.7, 0.6, (3, 1)) * own[1:])
+    return np.asarray(weights @ skin * BLOOD[1] / (weights @ BLOOD)[:, None] + own)
+
+
+def _shading(random: Generator, t: FloatArray, floor: float) -> FloatArray:
+    """What talking and turning put into the regions, each in colours of its own, and the patches mostly avoid."""
+    causes = noise(random, t, 4, random.uniform(1.5, 4)) * [bursts(random, t) for _ in range(4)]
+    shares = random.normal(0.4, 1, (len(FACE_REGIONS), 1, 4)) * random.normal(1, 0.2, (len(FACE_REGIONS), 3, 4))
+    return np.asarray(floor * between(random, 1, 20) * shares @ causes)
+
+
 def traces(random: Generator, t: FloatArray, pulse: Pulse, present: FloatArray, plain: bool) -> Series:
     """`present` is 1 while the skin has a pulse. In a `plain` trace nothing but steady noise disturbs it."""
     amplitude = between(random, 2e-4, 1.5e-3) if random.random() < 0.65 else between(random, 1e-3, 2e-2)
@@ -69,7 +88,7 @@ def traces(random: Generator, t: FloatArray, pulse: Pulse, present: FloatArray, 
     head, background = _head(random, t), between(random, 2e-5, 1e-3) * noise(random, t, 3, random.uniform(0, 2))
     has_background, has_head = (random.random() < 0.65,) * 2 if random.random() < 0.85 else random.random(2) < 0.5
     # A photograph in the hand is rocked by its holder's heart.
-    if has_head and random.random() < (0.85 if present.any() else 0.15):
+    if has_head and random.random() < (0.65 if present.any() else 0.15):
         head += 3.5e-4 * random.lognormal(0, 0.5) * recoil(random, t, pulse.beats_s)
 
     for spread, most in ((0.08, 30), (0.4, 3)):
@@ -102,10 +121,16 @@ def traces(random: Generator, t: FloatArray, pulse: Pulse, present: FloatArray, 
     beating = amplitude * blood(random, t, pulse) * present
     several = random.random() < (0.85 if has_head else 0.15)
     regions = _regions(random, t, beating, skin, floor) if several else (beating + skin)[None]
+    moves = several and has_head and not plain and random.random() < 0.35
+    if moves:
+        regions = regions + _shading(random, t, floor)
+        head += between(random, 2e-3, 4e-2) * noise(random, t, 4, random.uniform(2.5, 4)) * bursts(random, t)
     level = between(random, 40, 230) * np.array([[1], [0.75], [0.62]])
     colours = (level * np.exp(np.clip(regions, -1, 1)))[:, [0, 1, 2, 0]].reshape(-1, len(t))
     values = np.full((len(t), len(COLUMNS)), np.nan)
     values[:, : len(colours)] = colours.T.round(2)
+    if moves or (several and random.random() < 0.7):
+        values[:, PATCH_MIXES] = (100 * _patch_mixes(random, t, beating + skin, floor).T).round(3)
     if has_background:
         values[:, BACKGROUND] = (130 * np.exp(np.clip(background.T, -1, 1))).round(2)
     if has_head:

@@ -48,12 +48,17 @@ COLUMNS: dict[str, int] = {
     "camera_y": 2,
     "camera_size": 2,
     "camera_roll": 2,
+    # Three mixes of the skin's patches (`PatchMixer`): summed changes in percent, in which blood counts as in green.
+    "patch_pbv": 3,
+    "patch_chroma": 3,
+    "patch_residual": 3,
     # Share of the middle of the face that is exactly as in the frame before, in blocks.
     "frozen": 1,
 }
 INDEX = {name: index for index, name in enumerate(COLUMNS)}
 HEAD = slice(INDEX["head_x"], INDEX["head_roll"] + 1)
 CAMERA = slice(INDEX["camera_x"], INDEX["camera_roll"] + 1)
+PATCH_MIXES = slice(INDEX["patch_pbv"], INDEX["patch_residual"] + 1)
 _SHOULDERS = ("flow_left", "flow_right", "flow_side")
 _SCALE = 10.0 ** np.array(list(COLUMNS.values()))
 

@@ -31,8 +31,10 @@ _SLOW_FRAMES_PER_S = 12.0
 _FROZEN, _RENEWED_S = 0.15, 0.4
 # Shares of the light: the amplitude of a tone from this rate up, and the spread of what is slower.
 _FLICKER, _SLOWEST_FLICKER_HZ, _CHANGING = 0.004, 0.55, 0.012
-# A tone has this share of its band's power, and a lamp or a camera changes face and background with this correlation.
-_TONE, _TOGETHER = 0.5, 0.8
+# A tone has this share of the power over this time.
+_TONE, _TONE_S = 0.8, 16.0
+# A lamp or a camera changes face and background with this correlation.
+_TOGETHER = 0.8
 # Skin in white or warm light has from this much green beside its brightest channel, and at least this much red.
 _LEAST_GREEN, _LEAST_RED = 0.38, 0.75
 # A fingertip that shifts changes its level by this share, beside the pulse.
@@ -49,8 +51,12 @@ _STATUSES: dict[Cause, Status] = {
 
 def diagnose(traces: Traces, stretch: Series) -> tuple[Finding, ...]:
     """The largest first."""
-    traces, stretch = traces.last(SPAN_S), stretch.since(stretch.t[-1] - SPAN_S)
-    measured = _of_fingertip(traces, stretch) if traces.fingertip else _of_face(traces, stretch)
+    lately, stretch = traces.last(SPAN_S), stretch.since(stretch.t[-1] - SPAN_S)
+    measured = [*(_of_fingertip if traces.fingertip else _of_face)(lately, stretch)]
+    # Whatever moves changes the light on the face by itself.
+    is_calm = speed(lately.head) < 2 * RESTLESS and not any(one.cause == "camera_shake" for one in measured)
+    if is_calm and not traces.fingertip and len(lately.t) > 2 * RATE_HZ:
+        measured += [_of_flicker(traces.last(_TONE_S)), _of_slow_light(lately)]
     return tuple(sorted((one for one in measured if one.size >= 1), key=lambda one: -one.size))
 
 
@@ -112,7 +118,7 @@ def _of_face(traces: Traces, stretch: Series) -> Iterator[Finding]:
     lacking = min(colour[1] / _LEAST_GREEN, colour[0] / _LEAST_RED) / colour.max()
     yield _below("coloured_light", lacking, 1, 1.5)
     yield _of_frames(traces, stretch)
-    yield from _of_motion_and_light(traces, stretch)
+    yield _of_motion(traces, stretch)
 
 
 def _of_frames(traces: Traces, stretch: Series) -> Finding:
@@ -125,41 +131,39 @@ def _of_frames(traces: Traces, stretch: Series) -> Finding:
     return _below("low_frame_rate", traces.frames_per_s, _SLOW_FRAMES_PER_S)
 
 
-def _of_motion_and_light(traces: Traces, stretch: Series) -> Iterator[Finding]:
+def _of_motion(traces: Traces, stretch: Series) -> Finding:
     head, camera = speed(traces.head), speed(traces.camera)
     if len(traces.head) and (is_known := np.isfinite(stretch["flow_wall"])).any():
         # What the background shares with the head while it is not steadied is the camera's doing too.
         rise = np.interp(traces.t, stretch.t[is_known], stretch["flow_wall"][is_known])
         camera += head * (_correlation(np.diff(-rise[::3]), np.diff(traces.head[1, ::3])) > _TOGETHER)
     if camera > max(_SHAKING, head / 3):
-        yield _above("camera_shake", max(camera, head), _SHAKING)
-        return
+        return _above("camera_shake", max(camera, head), _SHAKING)
     if not len(traces.head) and len(changes := _known(stretch["frame_change"])):
-        yield Finding("movement", math.nan, float(changes.mean()) / _RESTLESS_CHANGE)
-    yield _above("movement", head, RESTLESS)
-    if head < 2 * RESTLESS and len(traces.t) > 2 * RATE_HZ:
-        yield from _of_lamps(np.log(traces.colours[:, :3] + 4), np.log(traces.background + 4))
+        return Finding("movement", math.nan, float(changes.mean()) / _RESTLESS_CHANGE)
+    return _above("movement", head, RESTLESS)
 
 
-def _of_lamps(skin: FloatArray, background: FloatArray) -> Iterator[Finding]:
-    """From the logarithms of (regions, RGB, time) and (RGB or none, time)."""
-    count = skin.shape[-1]
+def _of_flicker(traces: Traces) -> Finding:
+    count = len(traces.t)
     # The pulse is weakest in red.
-    rows, taper = np.vstack([skin[:, 0], background]), np.hanning(count)
+    rows, taper = np.log(np.vstack([traces.colours[:, 0], traces.background]) + 4), np.hanning(count)
     hz = np.fft.rfftfreq(4 * count, 1 / RATE_HZ)
-    spectra = np.abs(np.fft.rfft(np.diff(rows, prepend=rows[:, :1]) * taper, 4 * count))[:, hz >= _SLOWEST_FLICKER_HZ]
-    hz, peaks = hz[hz >= _SLOWEST_FLICKER_HZ], spectra.argmax(axis=1)
-    near = np.abs(hz - hz[peaks, None]) < 2 * RATE_HZ / count
-    # A peak at the band's edge is only the flank of a slower change.
-    is_tone = ((spectra**2 * near).sum(axis=1) > _TONE * (spectra**2).sum(axis=1)) & (
-        hz[peaks] > hz[0] + RATE_HZ / count
-    )
-    amplitudes = spectra.max(axis=1) / taper.sum() / np.sin(np.pi * hz[peaks] / RATE_HZ)
-    yield _above("flicker", float((amplitudes * is_tone).max()), _FLICKER)
-    if len(background):
-        # Without what is as fast as a flicker, so that each is judged by its own size.
-        slow = (moving_mean(rows, RATE_HZ / _SLOWEST_FLICKER_HZ) for rows in (skin[0], background))
-        own, beside = (rows - rows.mean(axis=1, keepdims=True) for rows in slow)
-        yield _above(
-            "changing_light", float(min(own.std(), beside.std())) * (_correlation(own, beside) > _TOGETHER), _CHANGING
-        )
+    spectra = np.abs(np.fft.rfft(np.diff(rows, prepend=rows[:, :1]) * taper, 4 * count))
+    peaks_hz = np.maximum(hz[spectra.argmax(axis=1)], hz[1])
+    # The taper spreads a tone over this width. Light that wanders has a peak too, but a broader one.
+    near = np.abs(hz - peaks_hz[:, None]) < 1.1 * RATE_HZ / count
+    is_tone = ((spectra**2 * near).sum(axis=1) > _TONE * (spectra**2).sum(axis=1)) & (peaks_hz >= _SLOWEST_FLICKER_HZ)
+    amplitudes = spectra.max(axis=1) / taper.sum() / np.sin(np.pi * peaks_hz / RATE_HZ)
+    return _above("flicker", float((amplitudes * is_tone).max()), _FLICKER)
+
+
+def _of_slow_light(traces: Traces) -> Finding:
+    if not len(traces.background):
+        return Finding("changing_light", math.nan, 0)
+    # Without what is as fast as a flicker, so that each is judged by its own size.
+    levels = (traces.colours[0, :3], traces.background)
+    slow = (moving_mean(np.log(rows + 4), RATE_HZ / _SLOWEST_FLICKER_HZ) for rows in levels)
+    own, beside = (rows - rows.mean(axis=1, keepdims=True) for rows in slow)
+    change = float(min(own.std(), beside.std())) * (_correlation(own, beside) > _TOGETHER)
+    return _above("changing_light", change, _CHANGING)

@@ -9,8 +9,8 @@ from engine.datatypes.reading import Candidate, Cause, Finding, Quality, Spectru
 from engine.datatypes.sample import Flag, Series
 from engine.datatypes.variability import Interval, Variability, variability_of
 from engine.pulse.auto.confidence import FIRST_READING_S, ConfidenceModel
+from engine.pulse.auto.evidence import Earlier
 from engine.pulse.auto.posterior import COUNTED_S, BeatPosterior
-from engine.pulse.auto.ranges import is_sure_of_range, range_around
 from engine.pulse.auto.signals import skin_of
 from engine.pulse.beats import Beats, crests_s, timed_beats
 from engine.pulse.classic.methods import METHODS
@@ -31,20 +31,23 @@ from engine.pulse.traces import LONGEST_GAP_S, Traces, present_stretch, traces_o
 
 # Until this time, a rate that is not shown is put down to warming up.
 _WARM_S = 8.0
+# Drifting noise now and then swings evenly a few times, exactly as a slow pulse does.
+_FEWEST_BEATS = 5
 _WAVE_S = 15.0
 # A reading's own wave is drawn while it lacks no more than a frame.
 _SAME_WAVE_S = 0.09
 # Skin that has been missing for longer shows no rate, although its past is kept a little longer still.
 _BLINK_S = 0.25
-# A rate that is further than this from the one shown a second ago has to earn its place afresh.
-_LEAP_BPM = 6.0
+# What came before the counted seconds is inferred this often. It reaches back no further than a replay's MEMORY_S.
+_EARLIER_EVERY_S = 15
 
 
 @dataclass(frozen=True, eq=False)
 class Heart:
-    """`rates_bpm` holds the last few rates before smoothing. The next second gets them, `status` and `has_pulse`.
+    """`rates_bpm` holds the last few rates before smoothing. The next second gets them, and what was shown.
 
     `range_bpm` is None unless it can be trusted. `intervals` are the normal ones in the window of a trusted rate.
+    `earlier` is kept only to spare the next second some work.
     """
 
     status: Status
@@ -62,7 +65,7 @@ class Heart:
     beats: Beats = field(default_factory=Beats)
     intervals: tuple[Interval, ...] = ()
     range_bpm: tuple[float, float] | None = None
-    has_pulse: bool = False
+    earlier: Earlier | None = None
     findings: tuple[Finding, ...] = ()
 
     @property
@@ -75,9 +78,22 @@ def _in_view(series: Series, now_s: float, roi: str) -> tuple[Series, Traces | N
     return stretch, traces_of(stretch, regions) if len(stretch) > 1 else None
 
 
+def _earlier(series: Series, now_s: float, traces: Traces, roi: str, known: Earlier | None) -> Earlier | None:
+    """None unless the skin has been in view for all the counted seconds."""
+    if traces.duration_s < COUNTED_S - 1:
+        return None
+    end_s = (now_s // _EARLIER_EVERY_S - 1) * _EARLIER_EVERY_S
+    if known is not None and known.end_s == end_s:
+        return known
+    _, then = _in_view(series.before(end_s), end_s, roi)
+    return Earlier.of(skin_of(then), end_s) if then is not None and then.duration_s >= FIRST_READING_S else None
+
+
 def _can_be_judged(rate_bpm: float, model: ConfidenceModel, stages: Stages) -> bool:
     traces = model.skin.traces
-    if traces.duration_s < FIRST_READING_S or traces.may_be_an_alias(rate_bpm):
+    if traces.duration_s < max(FIRST_READING_S, 60 * _FEWEST_BEATS / rate_bpm) or traces.may_be_an_alias(rate_bpm):
+        return False
+    if model.follows_key_frames:
         return False
     # A pipeline gives the edge of its band for a heart that lies beyond it.
     return stages.band_bpm[0] <= model.posterior.mean_rate_bpm(stages.window_s) <= stages.band_bpm[1]
@@ -87,10 +103,11 @@ def _confidence(rate_bpm: float, model: ConfidenceModel, stages: Stages) -> floa
     return model.confidence(rate_bpm, stages.window_s) if _can_be_judged(rate_bpm, model, stages) else 0.0
 
 
-def _range_bpm(rate_bpm: float, model: ConfidenceModel, stages: Stages, is_shown: bool) -> tuple[float, float] | None:
-    if not is_shown and not (_can_be_judged(rate_bpm, model, stages) and is_sure_of_range(model)):
+def _range_bpm(rate_bpm: float, model: ConfidenceModel, stages: Stages, was_open: bool) -> tuple[float, float] | None:
+    if not _can_be_judged(rate_bpm, model, stages):
         return None
-    return range_around(rate_bpm, model.posterior.rates_bpm(stages.window_s), is_shown)
+    found = model.range_around(rate_bpm, stages.window_s)
+    return (found.low_bpm, found.high_bpm) if HEART_GATE.passes(found.confidence, was_open) else None
 
 
 def read_heart(series: Series, now_s: float, stages: Stages, before: Heart) -> Heart:
@@ -112,7 +129,7 @@ def read_heart(series: Series, now_s: float, stages: Stages, before: Heart) -> H
     if traces.duration_s < SHORTEST_S + 1:
         before = Heart("warming_up")
 
-    model = ConfidenceModel(skin_of(traces), before.has_pulse)
+    model = ConfidenceModel(skin_of(traces), _earlier(series, now_s, traces, stages.roi, before.earlier))
     filtered, region_weights = filtered_signals(traces, stages, model)
     rates_bpm = (*before.rates_bpm, estimate_rate_bpm(filtered, stages))[-RATES_REMEMBERED:]
     guess_bpm = SMOOTHERS[stages.smoother](rates_bpm, model.confidence(rates_bpm[-1], stages.window_s))
@@ -120,8 +137,7 @@ def read_heart(series: Series, now_s: float, stages: Stages, before: Heart) -> H
     confidence = _confidence(guess_bpm, model, stages) if filtered.signals.any() else 0.0
     status: Status = "ok"
     findings = ()
-    goes_on = before.status == "ok" and abs(guess_bpm - (before.guess_bpm or 0)) <= _LEAP_BPM
-    if not HEART_GATE.passes(confidence, was_open=goes_on):
+    if not HEART_GATE.passes(confidence, was_open=before.status == "ok"):
         findings = diagnose(traces, stretch)
         status = status_for(findings, traces.frames_per_s) or (
             "uneven_beats" if model.sees_uneven_beats else "weak_signal"
@@ -148,8 +164,8 @@ def read_heart(series: Series, now_s: float, stages: Stages, before: Heart) -> H
         scored(quality, traces, region_weights, seen, rates_bpm),
         posterior,
         beats=beats,
-        range_bpm=_range_bpm(guess_bpm, model, stages, is_shown=status == "ok"),
-        has_pulse=model.has_pulse,
+        range_bpm=_range_bpm(guess_bpm, model, stages, was_open=before.range_bpm is not None),
+        earlier=model.earlier,
         findings=findings,
         # Only the next interval tells whether the last one ends on an early beat.
         intervals=tuple(one for one in intervals if now_s - stages.window_s < one.t < beats.times_s[-1]),

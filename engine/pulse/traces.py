@@ -6,7 +6,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from engine.datatypes.arrays import BoolArray, FloatArray
-from engine.datatypes.sample import CAMERA, HEAD, INDEX, Flag, Series
+from engine.datatypes.sample import CAMERA, HEAD, INDEX, PATCH_MIXES, Flag, Series
+from engine.dsp import quantile
 from engine.pulse.clock import evened
 from engine.pulse.fingertip import mixed_channels
 
@@ -23,8 +24,11 @@ _REPEAT_SHARE, _REPEAT_S, _REPEAT_CHANGE = 0.4, 0.4, 0.02
 _MANY_REPEATS = 0.45
 # Where nearly all are repeats, a few refinements that pass for new pictures would let an alias through.
 _MOSTLY_REPEATS, _REFINED_SHARE = 0.78, 0.65
+# The picture jumps where it changes by so many times what this share of the frames stays under.
+_JUMP, _USUAL_SHARE = 1.3, 0.8
 _BACKGROUND = range(INDEX["wall_r"], INDEX["wall_b"] + 1)
 _HEAD, _CAMERA = range(HEAD.start, HEAD.stop), range(CAMERA.start, CAMERA.stop)
+_PATCH_MIXES = range(PATCH_MIXES.start, PATCH_MIXES.stop)
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,9 +37,12 @@ class Traces:
 
     `colours` is (regions, RGBV, time) in levels. `background` is (RGB, time) in levels. `head` is (4, time): how far
     shifting sideways, shifting down, scaling and rolling move the face's rim, in face widths and without the
-    camera's motion, which `camera` holds likewise. These three have no rows where they were not measured.
-    `frames_per_s` counts new pictures only. `grey` traces have one colour's worth of light, in all channels;
-    that of a `fingertip` is a mix of them, and `clock_jitter_s` was taken out of its frames' times.
+    camera's motion, which `camera` holds likewise. `patch_mixes` is (3, time), in shares of the level. These four have
+    no rows where they were not measured. `jumps` is 0 except where the face changes far more than usual within one
+    frame, as at a codec's key frames.
+    `frames_per_s` counts new pictures only, and `sent_per_s` their repeats too. `grey` traces have one colour's worth
+    of light, in all channels; that of a `fingertip` is a mix of them, and `clock_jitter_s` was taken out of its frames'
+    times.
     """
 
     t: FloatArray
@@ -44,7 +51,10 @@ class Traces:
     background: FloatArray
     head: FloatArray
     camera: FloatArray
+    patch_mixes: FloatArray
+    jumps: FloatArray
     frames_per_s: float
+    sent_per_s: float
     grey: bool
     fingertip: bool
     clock_jitter_s: float
@@ -64,7 +74,7 @@ class Traces:
         return self._part(slice(end))
 
     def _part(self, kept: slice) -> "Traces":
-        rows = ("t", "colours", "background", "head", "camera")
+        rows = ("t", "colours", "background", "head", "camera", "patch_mixes", "jumps")
         return replace(self, **{name: getattr(self, name)[..., kept] for name in rows})
 
 
@@ -97,7 +107,9 @@ def traces_of(stretch: Series, regions: tuple[str, ...]) -> Traces:
     """`stretch` must hold at least two samples."""
     colour_columns = [INDEX[f"{region}_{channel}"] for region in regions for channel in "rgbv"]
     camera_columns = _CAMERA if (stretch.flags & Flag.STEADIED.value).any() else ()
-    values = stretch.steadied().upright().values.T[[*colour_columns, *camera_columns, *_BACKGROUND, *_HEAD]]
+    has_patches = "skin" in regions and np.isfinite(stretch["patch_pbv"]).mean() > 0.9
+    columns = [*colour_columns, *(_PATCH_MIXES if has_patches else ()), *camera_columns, *_BACKGROUND, *_HEAD]
+    values = stretch.steadied().upright().values.T[columns]
     missing = np.isnan(values)
     measured = missing[-7:].sum(axis=1) < 0.1 * len(stretch)
     values = _without_steps(values, missing, stretch.flags & (Flag.REDRAWN | Flag.NEW_FACE) > 0)
@@ -106,7 +118,7 @@ def traces_of(stretch: Series, regions: tuple[str, ...]) -> Traces:
     fingertip = bool(stretch.flags[-1] & Flag.FINGERTIP)
     captured_s = evened(stretch.t) if fingertip else stretch.t
     even = _resampled(t, captured_s, values)
-    colours, camera, background, head = np.split(even, [len(colour_columns), -7, -4])
+    colours, mixes, camera, background, head = np.split(even, [len(colour_columns), -7 - len(camera_columns), -7, -4])
     units = np.array([*[max(head[2].mean(), 1.0)] * 2, max(2 * head[2].mean(), 1.0), 2 * np.degrees(1)])[:, None]
     colours, background = np.maximum(colours, 0).reshape(len(regions), 4, count), np.maximum(background, 0)
     recent = stretch.since(stretch.t[-1] - _RECENT_S)
@@ -115,6 +127,7 @@ def traces_of(stretch: Series, regions: tuple[str, ...]) -> Traces:
         colours, measured[:] = np.tile(mixed_channels(colours[0, :3], RATE_HZ), (len(regions), 4, 1)), False
     elif only is not None:
         colours, background = colours[:, [only] * 4], background[[only] * 3]
+    grey = fingertip or only is not None or bool(np.mean(recent.flags & Flag.GREY > 0) > 0.5)
     return Traces(
         t,
         regions,
@@ -122,8 +135,12 @@ def traces_of(stretch: Series, regions: tuple[str, ...]) -> Traces:
         background if measured[-7:-4].all() else background[:0],
         head / units if measured[-4:].all() else head[:0],
         camera / units[: len(camera)] if measured[-4:].all() else camera[:0],
+        mixes[:0] if grey else mixes / 100,
+        # A fingertip's picture jumps with each beat.
+        np.zeros(count) if fingertip else _jumps(t, stretch),
         _pictures_per_s(recent, colour_columns),
-        fingertip or only is not None or bool(np.mean(recent.flags & Flag.GREY > 0) > 0.5),
+        float((len(stretch) - 1) / (stretch.t[-1] - stretch.t[0])),
+        grey,
         fingertip,
         float(np.std(captured_s - stretch.t)) if fingertip else 0.0,
     )
@@ -134,6 +151,14 @@ def _only_channel(colour: FloatArray) -> int | None:
     if colour[1] >= _LEAST_GREEN * colour.max():
         return None
     return int(np.argmax(np.where(colour < _CEILING, colour, -1)))
+
+
+def _jumps(grid_s: FloatArray, stretch: Series) -> FloatArray:
+    """Each at the nearest time of the grid. The root keeps one large jump from outweighing the rest."""
+    change = np.nan_to_num(stretch["frame_change"])
+    sizes = np.sqrt(np.maximum(change - _JUMP * quantile(change, _USUAL_SHARE), 0))
+    nearest = np.rint((stretch.t - grid_s[0]) * RATE_HZ).astype(int).clip(0, len(grid_s) - 1)
+    return np.asarray(np.bincount(nearest, sizes, len(grid_s)), float)
 
 
 def _pictures_per_s(recent: Series, colour_columns: list[int]) -> float:

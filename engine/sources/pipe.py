@@ -13,6 +13,7 @@ from functools import cache
 from pathlib import Path
 
 from engine.errors import SourceError
+from engine.text import PIPED
 from engine.unnamed_file import UnnamedFile
 
 STANDARD_INPUT = Path("-")
@@ -38,7 +39,7 @@ def is_standard_input(path: Path) -> bool:
 
 def name_of(path: Path) -> str:
     """As messages, results and logs give it."""
-    return "standard input" if is_standard_input(path) else str(path)
+    return PIPED if is_standard_input(path) else str(path)
 
 
 @cache

@@ -8,7 +8,7 @@ import numpy as np
 from engine.datatypes.arrays import FloatArray, Image
 from engine.datatypes.frame import Frame, Notify, Outage
 from engine.datatypes.overlay import Box, Overlay
-from engine.datatypes.sample import CAMERA, COLUMNS, HEAD, INDEX, PERSON_BIT, TIME_DECIMALS, Flag, Sample
+from engine.datatypes.sample import CAMERA, COLUMNS, HEAD, INDEX, PATCH_MIXES, PERSON_BIT, TIME_DECIMALS, Flag, Sample
 from engine.settings import Settings
 from engine.vision.chest.body import Body
 from engine.vision.covered_lens import CoveredLens
@@ -224,6 +224,7 @@ class Sampler:
 
     def _put_face(self, values: FloatArray, measurement: FaceMeasurement) -> Flag:
         values[_FACE], values[HEAD] = measurement.colours.ravel(), measurement.head
+        values[PATCH_MIXES] = measurement.patch_mixes
         values[INDEX["frame_change"]], values[INDEX["clipped"]] = measurement.frame_change, measurement.clipped
         return measurement.flags
 

@@ -4,13 +4,17 @@ import av
 import numpy as np
 import pytest
 
+from engine.datatypes.sample import Series
 from engine.errors import SourceError
 from engine.pulse.auto import networks
+from engine.simulator.scene import Person, Scene
+from engine.simulator.source import SimulatedSource
 from tests.samples import skin_samples
-from training.clip import Clip, folds_of, person_in, series_of
+from training.clip import Clip, folds_of, person_in
 from training.collect import collect
-from training.degradations import DEGRADATIONS, degrade
+from training.degradations import DEGRADATIONS, degraded
 from training.files import whole_file
+from training.moving import to_and_fro, with_pulse
 from training.probe import probe
 from training.retiming import retimed
 from training.stale import drop_stale
@@ -41,7 +45,7 @@ def test_a_heart_is_left_out_with_its_face():
 
 
 def test_a_sensors_beats_are_moved_to_the_steepest_rise_of_the_blood():
-    series = series_of(skin_samples(60))
+    series = Series.of(skin_samples(60))
     turns = np.linspace(-0.5, 0, 500)
     steepest_s = turns[np.diff(np.cos(2 * np.pi * turns) + 0.25 * np.cos(4 * np.pi * turns)).argmax()]
     crests_s = np.arange(2.0, 19)
@@ -55,7 +59,7 @@ def test_a_beat_that_the_sensor_missed_ends_a_run():
 
 def test_a_retimed_pulse_peaks_at_the_beats_that_are_given_back():
     wanted_s = np.cumsum(np.resize([0.6, 1.1, 0.8], 16)) - 3
-    series, t = series_of(skin_samples(60, seconds=30, noise=0)), np.arange(0, 8, 1 / 60)
+    series, t = Series.of(skin_samples(60, seconds=30, noise=0)), np.arange(0, 8, 1 / 60)
     played, beats_s = retimed(np.random.default_rng(0), series, np.arange(30.0), wanted_s, t)
     inside_s = beats_s[(beats_s > 0) & (beats_s < t[-1])]
     assert len(inside_s) == pytest.approx(np.sum((wanted_s > 0) & (wanted_s < t[-1])), abs=1)
@@ -67,17 +71,31 @@ def test_a_retimed_pulse_peaks_at_the_beats_that_are_given_back():
     ("condition", "frames", "width", "dimmed"),
     [("call", 6, 120, False), ("evening", 6, 160, True), ("far", 12, 160, False), ("handheld", 12, 160, False)],
 )
-def test_a_degraded_copy_has_the_frames_size_and_light_of_its_condition(tmp_path, condition, frames, width, dimmed):
-    with av.open(tmp_path / "video.mkv", "w") as container:
-        stream = container.add_stream("libx264", 30, width=160, height=120)
-        for _ in range(12):
-            container.mux(stream.encode(av.VideoFrame.from_ndarray(np.full((120, 160, 3), 150, np.uint8), "rgb24")))
-        container.mux(stream.encode())
-    random = np.random.default_rng(0)
-    degrade(tmp_path / "video.mkv", tmp_path / "copy.mkv", DEGRADATIONS[condition](random), random)
-    with av.open(tmp_path / "copy.mkv") as container:
-        pictures = np.array([frame.to_ndarray(format="rgb24") for frame in container.decode(video=0)])
+def test_a_degraded_copy_has_the_frames_size_and_light_of_its_condition(condition, frames, width, dimmed):
+    random, grey = np.random.default_rng(0), [(n / 30, np.full((120, 160, 3), 150, np.uint8)) for n in range(12)]
+    pictures = np.array([frame.rgb for frame in degraded(grey, 30, DEGRADATIONS[condition](random), random)])
     assert (len(pictures), pictures.shape[2], pictures.mean() < 80) == (frames, width, dimmed)
+
+
+def test_a_clip_is_played_to_and_fro_without_a_jump():
+    order = to_and_fro(np.random.default_rng(0), 50, 2000)
+    assert (set(order), set(np.abs(np.diff(order)))) == (set(range(50)), {1})
+
+
+def test_an_added_pulse_darkens_the_skin_after_each_of_its_beats(tmp_path, monkeypatch):
+    monkeypatch.setattr("training.moving.LONGEST_S", 12)
+    scene = Scene(Person(size=0.36, hr_bpm=0), duration_s=1, width=320, height=240, fps=15)
+    with av.open(video := tmp_path / "a.mkv", "w") as container:
+        stream = container.add_stream("ffv1", 15, width=320, height=240)
+        for frame in SimulatedSource(scene):
+            container.mux(stream.encode(av.VideoFrame.from_ndarray(frame.rgb, "rgb24")))
+        container.mux(stream.encode())
+    clip = with_pulse(np.random.default_rng(0), video, moves=True)
+    beats_s = clip.beats_s[(clip.beats_s > 1) & (clip.beats_s < 11)]
+    before, after = (np.interp(beats_s + lag_s, clip.series.t, clip.series["patch_pbv"]) for lag_s in (-0.12, 0.12))
+    assert len(beats_s) > 5
+    # In percent. The faintest pulse that is added has an amplitude of 0.07.
+    assert np.mean(before - after) > 0.035
 
 
 @pytest.mark.parametrize(
@@ -85,7 +103,7 @@ def test_a_degraded_copy_has_the_frames_size_and_light_of_its_condition(tmp_path
     [
         ("engine/vision/sampler.py", "x = 2", []),
         ("engine/pulse/auto/inputs.py", "x = 2", ["clips"]),
-        ("engine/pulse/auto/confidence.py", "x = 2", ["clips", "made-up.pt"]),
+        ("engine/pulse/auto/evidence.py", "x = 2", ["clips", "made-up.pt"]),
         ("engine/vision/sampler.py", "x = 1  # A comment.", ["clips", "made-up.pt", "judged-0.npz"]),
     ],
 )

@@ -3,12 +3,13 @@ import pytest
 
 torch = pytest.importorskip("torch", reason="PyTorch is absent: install requirements-training.txt")
 
+from engine.datatypes.sample import Series  # noqa: E402
 from engine.pulse.auto import networks  # noqa: E402
 from engine.pulse.auto.semi_markov import LENGTHS  # noqa: E402
 from tests.samples import skin_samples  # noqa: E402
 from tests.scenes import monitored  # noqa: E402
 from training import figures  # noqa: E402
-from training.clip import Clip, series_of  # noqa: E402
+from training.clip import Clip  # noqa: E402
 from training.fit import Effort, fit  # noqa: E402
 from training.path_loss import PRESENCE_WEIGHT, path_loss  # noqa: E402
 from training.weights import left_out_path, use_weights  # noqa: E402
@@ -39,11 +40,12 @@ def test_the_backward_pass_gives_the_gradient_of_the_loss():
 
 def test_a_tiny_fit_gives_weights_that_the_engine_and_the_table_can_use(tmp_path, shipped_weights_again):
     (tmp_path / "clips").mkdir()
-    series = series_of(skin_samples(80, seconds=34, noise=0.2))
+    series = Series.of(skin_samples(80, seconds=34, noise=0.2))
     face = {"series": series, "beats_s": np.arange(46) * 0.75 - 0.15, "reference": np.array([[10.0, 80], [11, 80]])}
     for person in "ab":
         Clip("ubfc", person, **face).save(tmp_path / "clips" / f"{person}.npz")
-    path = fit(tmp_path, Effort(first_steps=2, real_steps=2, judged_cases=12), processes=1)
+    effort = Effort(first_steps=2, real_steps=2, last_steps=2, judged_cases=12, confidence_steps=2)
+    path = fit(tmp_path, effort, processes=1)
     with np.load(path) as fitted:
         assert {name: value.shape for name, value in fitted.items()} == {
             name: value.shape for name, value in networks.weights().items()

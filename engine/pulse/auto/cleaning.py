@@ -54,9 +54,9 @@ class Changes:
 
 
 def changes_of(traces: Traces, band_bpm: Band, others: FloatArray | None = None) -> Changes:
-    """`others` holds further rows of levels, to be cleaned along with the colours."""
+    """`others` holds further rows, as logarithms of levels, to be cleaned along with the colours."""
     count, own = len(traces.t), 4 * len(traces.regions)
-    colours = np.log(np.vstack([traces.colours.reshape(own, count), *([] if others is None else [others])]) + 1)
+    colours = np.vstack([np.log(traces.colours.reshape(own, count) + 1), *([] if others is None else [others])])
     background = np.log(traces.background + 1) / BACKGROUND_FLOOR
     rows = np.vstack([colours, background, traces.head / _HEAD_FLOOR, traces.camera / _HEAD_FLOOR])
     steps = np.diff(rows, prepend=rows[:, :1])

@@ -14,7 +14,7 @@ from engine.datatypes.arrays import FloatArray
 from engine.dsp import logistic, phasors
 from engine.pulse.auto.cleaning import BACKGROUND_FLOOR, tilt_gain
 from engine.pulse.auto.posterior import BeatPosterior
-from engine.pulse.auto.signals import BAND_BPM, PROJECTIONS, Skin, muted
+from engine.pulse.auto.signals import BAND_BPM, Skin, muted
 from engine.pulse.spectra import power_spectrum
 from engine.pulse.traces import RATE_HZ
 
@@ -52,12 +52,22 @@ class Interference:
         """The rhythm's share of the skin's green."""
         return float(abs(self._along(self._cleaned[1]))) / self._gain + 1e-9
 
-    @cached_property
+    @property
     def leftover(self) -> float:
         """The largest amplitude of green that light and motion may still account for after cleaning."""
+        return float(self._leftovers.max())
+
+    @property
+    def causes(self) -> FloatArray:
+        """How near each of them comes to the rhythm's amplitude, from -1 to 1."""
+        return np.asarray(np.tanh(np.log((self._leftovers + LEAST_PULSE / 4) / self.amplitude) / 2))
+
+    @cached_property
+    def _leftovers(self) -> FloatArray:
+        """Of cleaning, of any rhythm, of one in step with the skin's, and of one that is on the background too."""
         causes, explained = self.skin.changes.causes, self.skin.inputs.noise_references[2]
         if not len(causes):
-            return 0.0
+            return np.zeros(4)
         count = causes.shape[-1]
         red, green, _ = self._cleaned
         rates_bpm, spectrum = power_spectrum(explained, BAND_BPM)
@@ -73,10 +83,8 @@ class Interference:
         on_background = (
             (amplitudes * in_step)[: len(self.skin.traces.background), 0].max(initial=0) * BACKGROUND_FLOOR / self._gain
         )
-        anywhere = max(share * removed, _LEFT_BY_RHYTHM * rhythmic.max())
-        return float(
-            max(anywhere, in_step.max() * max(_LEFT_IN_STEP, _LEFT_BY_CLEANING_IN_STEP * removed), on_background)
-        )
+        left_in_step = in_step.max() * max(_LEFT_IN_STEP, _LEFT_BY_CLEANING_IN_STEP * removed)
+        return np.array([share * removed, _LEFT_BY_RHYTHM * rhythmic.max(), left_in_step, on_background])
 
     @cached_property
     def calm(self) -> FloatArray:
@@ -97,12 +105,6 @@ class Interference:
         amplitude = self._along(signals)
         noise = np.maximum(signals**2 @ self.calm - amplitude**2 / 2, 1e-14)
         return amplitude, np.sqrt(noise / (1.5 * len(self.calm) / RATE_HZ))
-
-    def shares(self, span: slice) -> FloatArray:
-        """How much of each projection's power is in step with the pulse."""
-        signals, calm = self.skin.inputs.pulse[:PROJECTIONS, span], self.calm[span]
-        along = np.maximum(signals @ self._carrier[span], 0)
-        return np.asarray(along**2 / 2 / (signals**2 @ calm * calm.sum() + 1e-30))
 
     @cached_property
     def odd_colour(self) -> float:

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from engine.pulse.auto.inputs import STRIDE
+from engine.pulse.auto.semi_markov import STRIDE
 
 WEIGHTS_PATH = Path(__file__).with_name("weights.npz")
 # The dilations of each stage's convolutions, in steps of a tenth of a second.
@@ -52,16 +52,20 @@ def first_stage(steps: Any, constants: Any, count: int, fitted: Weights, arrays:
     return hidden, 0.5 + 0.5 * arrays.tanh(_samples(hidden @ fitted["upstrokes"] + fitted["upstrokes_bias"], count))
 
 
-def second_stage(hidden: Any, steps: Any, count: int, fitted: Weights, arrays: ModuleType = np) -> tuple[Any, Any]:
+def second_stage(
+    hidden: Any, steps: Any, spectra: Any, count: int, fitted: Weights, arrays: ModuleType = np
+) -> tuple[Any, Any]:
     """The scores of a beat at each sample, and of a second spent in an interval of each length at each step."""
     hidden = _stage(hidden + steps @ fitted["second_input"], "second", fitted, arrays)
     scores = hidden @ fitted["scores"] + fitted["scores_bias"]
     onsets = _ONSET_BOUND * arrays.tanh(_samples(scores, count) / _ONSET_BOUND)
-    return onsets, (scores[..., STRIDE:] @ fitted["interval_basis"]).clip(*_INTERVAL_BOUNDS)
+    by_spectra = (hidden @ fitted["spectra"] + fitted["spectra_bias"]) @ spectra
+    return onsets, (scores[..., STRIDE:] @ fitted["interval_basis"] + by_spectra).clip(*_INTERVAL_BOUNDS)
 
 
-def log_odds(features: Any, fitted: Weights, arrays: ModuleType = np) -> Any:
-    """From (..., features) to the terms of the confidence, (..., terms)."""
-    level = ((features - fitted["features_mean"]) / fitted["features_spread"]).clip(-4, 4)
-    hidden = arrays.tanh(level @ fitted["hidden"] + fitted["hidden_bias"])
-    return hidden @ fitted["odds"] + level @ fitted["direct"] + fitted["odds_bias"]
+def outcome_log_odds(features: Any, fitted: Weights) -> Any:
+    """From (cases, features) to (members, cases, outcomes of the confidence). The members differ only by chance."""
+    values = ((features - fitted["features_mean"]) / fitted["features_spread"]).clip(-4, 4)
+    for layer in ("wide", "narrow"):
+        values = (values @ fitted[layer] + fitted[f"{layer}_bias"]).clip(0)
+    return values @ fitted["odds"] + fitted["odds_bias"]

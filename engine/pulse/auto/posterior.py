@@ -18,7 +18,7 @@ from engine.pulse.traces import RATE_HZ
 
 # Beats are inferred from no more than this.
 COUNTED_S = 30.0
-PATHS = 64
+PATHS = 128
 # How long the wave is taken to keep its lag behind the beats.
 _PHASE_S = 2.5
 
@@ -92,8 +92,8 @@ def infer_beats(signals: PulseSignals) -> BeatPosterior:
     inputs, fitted = inputs_of(signals), networks.weights()
     rows, count = inputs.rows[None], inputs.rows.shape[1]
     hidden, upstrokes = networks.first_stage(first_steps(rows), inputs.constants[None], count, fitted)
-    steps, (mix,) = second_steps(rows, upstrokes)
-    onsets, per_second = networks.second_stage(hidden, steps, count, fitted)
+    steps, spectra, (mix,) = second_steps(rows, upstrokes)
+    onsets, per_second = networks.second_stage(hidden, steps, spectra, count, fitted)
     scores, transition = semi_markov.interval_scores(onsets, per_second), np.exp(fitted["log_transition"])
     passed = semi_markov.forward(np.exp(scores, out=scores), np.exp(fitted["log_start"]), transition)
     paths, rhythms = semi_markov.sampled_paths(passed, transition, PATHS)

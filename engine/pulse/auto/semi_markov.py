@@ -12,9 +12,10 @@ import numpy as np
 from numpy.lib.stride_tricks import as_strided
 
 from engine.datatypes.arrays import FloatArray, IntArray
-from engine.pulse.auto.inputs import STRIDE
 from engine.pulse.traces import RATE_HZ
 
+# The network scores the intervals once in so many samples.
+STRIDE = 3
 # From 257 to 23 bpm: wider than any band, so that a heart outside the band is known to be.
 SHORTEST, LONGEST = 7, 78
 LENGTHS = np.arange(SHORTEST, LONGEST + 1)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from engine.datatypes.arrays import FloatArray
-from engine.datatypes.sample import FACE_REGIONS
+from engine.datatypes.sample import FACE_REGIONS, PATCH_MIXES
 from engine.dsp import middle, smoothed
 from engine.pulse.auto.cleaning import Changes, changes_of
 from engine.pulse.classic.methods import BLOOD, auto
@@ -14,7 +14,8 @@ from engine.pulse.traces import RATE_HZ, Traces
 
 BAND_BPM: Band = (30.0, 220.0)
 PROJECTIONS = 4
-PULSE_ROWS = PROJECTIONS + len(FACE_REGIONS)
+MIXES = slice(PROJECTIONS, PROJECTIONS + PATCH_MIXES.stop - PATCH_MIXES.start)
+PULSE_ROWS = MIXES.stop + len(FACE_REGIONS)
 # Up to this many times the usual power may be the pulse itself, grown stronger or faster. More is a burst.
 _BURST = 2.0
 _SKIRT_BPM = 10.0
@@ -24,16 +25,17 @@ _SKIRT_BPM = 10.0
 class PulseSignals:
     """Time runs along the last axis. A row that was not measured is all zeros.
 
-    `pulse` holds the four projections of `auto`, then the green of each of five regions. `noise_references` holds the
-    red and the blue that blood does not account for, and the green that cleaning took out. `bcg`, the
-    ballistocardiogram, is the head's speed down, sideways, in size and in roll: each beat rocks it by a two-thousandth
-    of its width, in any light and on any skin. Without `coloured`, the projections are all the same.
+    `pulse` holds the four projections of `auto`, the three mixes of the patches, and the green of each of five regions.
+    `noise_references` holds the red and the blue that blood does not account for, and the green that cleaning took out.
+    `bcg`, the ballistocardiogram, is the head's speed down, sideways, in size and in roll: each beat rocks it by a
+    two-thousandth of its width, in any light and on any skin. Without `coloured`, the projections are all the same.
     """
 
     pulse: FloatArray
     noise_references: FloatArray
     bcg: FloatArray
     coloured: bool
+    fingertip: bool = False
 
     @classmethod
     def of_one(cls, signal: FloatArray) -> "PulseSignals":
@@ -51,7 +53,7 @@ class PulseSignals:
             np.fft.irfft(np.fft.rfft(rows, 2 * count) * gain)[:, :count]
             for rows in (self.pulse, self.noise_references, self.bcg)
         )
-        return PulseSignals(pulse, noise_references, bcg, self.coloured)
+        return replace(self, pulse=pulse, noise_references=noise_references, bcg=bcg)
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,12 +96,14 @@ def _blended(traces: Traces) -> tuple[Traces, FloatArray]:
 
 def skin_of(traces: Traces) -> Skin:
     blend, region_weights = _blended(traces)
-    changes = changes_of(blend, BAND_BPM, traces.colours[: len(traces.regions) * (blend is not traces), 1])
+    greens = np.log(traces.colours[: len(traces.regions) * (blend is not traces), 1] + 1)
+    changes = changes_of(blend, BAND_BPM, np.vstack([traces.patch_mixes, greens]))
     red, green, blue = changes.cleaned[0, :3]
     noise_references = np.stack([red, blue, changes.skin[0, 1] - green])
     noise_references[:2] -= BLOOD[::2, None] / BLOOD[1] * green
     pulse = np.zeros((PULSE_ROWS, len(green)))
-    pulse[PROJECTIONS : PROJECTIONS + len(changes.others)] = changes.others
+    first = MIXES.stop - len(traces.patch_mixes)
+    pulse[first : first + len(changes.others)] = changes.others
     if traces.grey:
         pulse[:PROJECTIONS], noise_references[:2] = green, 0
     else:
@@ -110,4 +114,5 @@ def skin_of(traces: Traces) -> Skin:
         head = traces.head[[1, 0, 2, 3]]
         bcg[:, 2:] = head[:, 2:] - head[:, :-2]
         bcg -= smoothed(bcg, 1.2 * RATE_HZ)
-    return Skin(blend, changes, PulseSignals(pulse, noise_references, bcg, not traces.grey), region_weights)
+    inputs = PulseSignals(pulse, noise_references, bcg, not traces.grey, traces.fingertip)
+    return Skin(blend, changes, inputs, region_weights)

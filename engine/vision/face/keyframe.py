@@ -13,6 +13,7 @@ from engine.vision.face.geometry import Face, FacePose
 from engine.vision.frames.pixels import Pixels
 from engine.vision.motion.flow import fit_similarity, levelled, track
 from engine.vision.opencv import cv2
+from engine.vision.roi.patches import SkinPatches
 from engine.vision.roi.skin import region_weights
 
 # A larger face is averaged down by a whole factor, which keeps every pixel's share of the light.
@@ -36,10 +37,14 @@ _CEILING = 250
 
 @dataclass(frozen=True, eq=False)
 class TrackedFace:
-    """The face in one frame. `motion` maps the keyframe's pixels to this frame's; `colours` is (regions, RGBV)."""
+    """The face in one frame. `motion` maps the keyframe's pixels to this frame's; `colours` is (regions, RGBV).
+
+    `picture` is the face turned back to where it was in the keyframe.
+    """
 
     place: FacePose
     motion: FloatArray
+    picture: FloatArray
     colours: FloatArray
     frame_change: float
 
@@ -71,11 +76,12 @@ class Keyframe:
         outlines = {name: self._to_window(corners) - self._patch_origin for name, corners in face.outlines.items()}
         holes = [self._to_window(corners) - self._patch_origin for corners in face.holes]
         self._weights = region_weights(patch, outlines, holes, width)
+        self.patches = SkinPatches(patch, self._weights[0])
         self.clipped = float(self._weights[0] @ (patch[..., 1].ravel() >= _CEILING))
         self._features = self._find_features(width)
         self._latest_features, self._flowed_s = self._features, t
         self._px_per_s = 2 * _STILL_PX_PER_S
-        self.first = TrackedFace(face.place, np.eye(2, 3), self._colours(patch), 0.0)
+        self.first = TrackedFace(face.place, np.eye(2, 3), patch, self._colours(patch), 0.0)
 
     def follow(self, t: float, pixels: Pixels) -> TrackedFace | None:
         """The face in a later frame; None if it no longer looks as it did."""
@@ -90,7 +96,8 @@ class Keyframe:
                 return None
             self._flowed_s = t
             self._move(motion)
-        return TrackedFace(self._place, self._in_picture, self._colours(self._patch(window)), change)
+        patch = self._patch(window)
+        return TrackedFace(self._place, self._in_picture, patch, self._colours(patch), change)
 
     def _move(self, motion: FloatArray) -> None:
         """From the turn, scale and shift that carry the keyframe's window to the latest one."""

@@ -15,6 +15,7 @@ from engine.vision.face.keyframe import Keyframe, TrackedFace
 from engine.vision.face.liveness import Liveness
 from engine.vision.frames.change import ChangeDetector
 from engine.vision.frames.pixels import Pixels
+from engine.vision.roi.mixer import PatchMixer
 from engine.vision.roi.splice import Splice
 
 # The face is located again at uneven intervals in this range, so that whatever trace that leaves has no rate of its
@@ -42,6 +43,7 @@ class FaceMeasurement:
 
     place: FacePose
     colours: FloatArray
+    patch_mixes: FloatArray
     head: FloatArray
     frame_change: float
     clipped: float
@@ -78,7 +80,7 @@ class FaceTracker:
         self._colours = Splice(fade_s=10.0)
         # Slower, because breathing is read from the head's height.
         self._head = Splice(fade_s=60.0)
-        self._liveness = Liveness(0.0)
+        self._mixer, self._liveness = PatchMixer(0.0), Liveness(0.0)
 
     def next_face(self) -> None:
         """On the next frame, go to the next face to the right, or round to the leftmost."""
@@ -130,6 +132,7 @@ class FaceTracker:
         if tracked is not None and tracked.frame_change > _SUDDEN_CHANGE and self._is_another(pixels, tracked.place):
             tracked = None
         if self._keyframe is not None and self._latest is not None and tracked is not None:
+            self._mixer.add(t, self._keyframe.patches, tracked.picture, self._latest.place.distance(tracked.place))
             moved = self._keyframe.face.place.distance(tracked.place)
             if (other := self._livelier(t, pixels, tracked.place, moved)) is not None:
                 return self._start(t, pixels, other, same_person=False)
@@ -211,7 +214,7 @@ class FaceTracker:
         keyframe, self._searches_in_vain = self._new_keyframe(t, pixels, face), 0
         self._people.see(appearance_of(pixels.rgb, face.place), may_be_another=not same_person)
         if not same_person:
-            self._liveness = Liveness(t)
+            self._mixer, self._liveness = PatchMixer(t), Liveness(t)
         self._colours.reset()
         self._head.reset()
         return self._measurement(t, keyframe, keyframe.first, math.nan, Flag.REDRAWN if same_person else Flag.NEW_FACE)
@@ -221,4 +224,4 @@ class FaceTracker:
     ) -> FaceMeasurement:
         self._latest, self._seen_s = tracked, t
         colours, head = self._colours.apply(t, tracked.colours), self._head.apply(t, _head(tracked.place))
-        return FaceMeasurement(tracked.place, colours, head, frame_change, keyframe.clipped, flags)
+        return FaceMeasurement(tracked.place, colours, self._mixer.sums, head, frame_change, keyframe.clipped, flags)

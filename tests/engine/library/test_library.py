@@ -190,8 +190,7 @@ def test_phases_pay_no_warm_up_and_keep_their_neighbours_out(tmp_path):
     write_person(tmp_path, "ann")
     phases = pulsetty.measure(stepping_rows()[:, 1:], fps=FPS).phases(tmp_path / "ann_events.tsv")
     assert {one.phase: one.hr_bpm for one in phases} == pytest.approx(RATES_BPM, abs=1)
-    assert [(one.onset_s, one.seconds) for one in phases] == [(0, 25), (25, 25), (50, 25)]
-    assert min(one.hr_share for one in phases) >= 0.8
+    assert [(one.onset_s, one.seconds, one.hr_share) for one in phases] == [(0, 25, 1), (25, 25, 1), (50, 25, 1)]
 
 
 def test_the_version_is_the_one_in_logs(tmp_path):

@@ -154,8 +154,8 @@ def test_a_rate_that_could_be_an_alias_is_withheld():
 
 
 def test_a_withheld_guess_is_the_tracked_rate_unless_the_prior_is_asked_for():
-    green = skin_samples(140, seconds=12, tint=np.array([0, 1, 0]), strength=0.005)
-    plain, drawn = (monitored(green, settings)[-1] for settings in (Settings(), Settings(smoother="prior")))
+    white = skin_samples(140, seconds=12, tint=np.ones(3), strength=0.005)
+    plain, drawn = (monitored(white, settings)[-1] for settings in (Settings(), Settings(smoother="prior")))
     assert (plain.hr_bpm, plain.hr_guess_bpm) == (None, pytest.approx(140, abs=2))
     assert drawn.hr_guess_bpm == pytest.approx(85, abs=5)
 

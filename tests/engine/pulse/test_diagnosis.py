@@ -73,6 +73,18 @@ def test_a_large_slow_change_of_light_outweighs_a_small_quick_one():
     assert {one.cause for one in monitored(samples_in(frames))[4:]} == {"changing_light"}
 
 
+def test_light_that_wanders_quickly_is_seldom_taken_for_flicker():
+    """For some seconds it may swing evenly by chance."""
+    causes = Counter()
+    for random in map(np.random.default_rng, range(12)):
+        hz, turns = random.uniform(0.1, 0.8, 40), random.random(40)
+        samples = skin_samples(0, fps=15, strength=0, extra=lambda _: dict.fromkeys(("wall_r", "wall_g", "wall_b"), 99))
+        for sample in samples:
+            sample.values[:] *= 1 + 0.015 * np.sin(2 * np.pi * (hz * sample.t + turns)).sum()
+        causes.update(one.cause for one in monitored(samples)[9:])
+    assert causes["changing_light"] > 0.9 * causes.total()
+
+
 def test_there_is_no_cause_while_a_rate_is_shown():
     readings = monitored(skin_samples(72, level=0.3))
     assert {(one.hr_bpm is None, one.cause) for one in readings[2:]} == {(True, "dark"), (False, None)}

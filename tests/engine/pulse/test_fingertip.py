@@ -100,6 +100,10 @@ def notched(raised):
     return monitored(finger_samples(BEATS_S, 40, change=change))[9:]
 
 
+def test_a_deep_dicrotic_notch_is_no_second_beat():
+    assert [one.hr_bpm for one in notched(0)] == pytest.approx([60 / 0.85] * 31, abs=3)
+
+
 def test_a_second_peak_as_high_as_the_first_doubles_no_rate_and_is_no_breath():
     readings = notched(0.3)
     assert [one.hr_bpm for one in readings if one.hr_bpm and abs(one.hr_bpm - 60 / 0.85) > 3] == []

@@ -14,7 +14,7 @@ def test_the_weights_are_small_and_name_nobody():
 def scores(cases):
     rows, constants = np.array([case.rows for case in cases]), np.array([case.constants for case in cases])
     hidden, upstrokes = networks.first_stage(first_steps(rows), constants, rows.shape[-1], networks.weights())
-    return networks.second_stage(hidden, second_steps(rows, upstrokes)[0], rows.shape[-1], networks.weights())
+    return networks.second_stage(hidden, *second_steps(rows, upstrokes)[:2], rows.shape[-1], networks.weights())
 
 
 def test_a_batch_as_in_training_gives_what_each_case_gives_alone():

@@ -10,7 +10,6 @@ from tests.samples import BLOOD, SKIN, skin_samples
 from tests.scenes import monitored, readings_of
 
 SECONDS = 26
-LIKE_A_REFLECTED_WAVE = pytest.mark.xfail(strict=True, reason="so small a beat passes for part of the one before")
 
 
 def beating(intervals_s, heights=1.0, noise=0.03):
@@ -46,7 +45,7 @@ def test_uneven_beats_are_counted(intervals_s):
     assert np.nanmax(np.abs(errors)) <= 3
 
 
-@pytest.mark.parametrize("early_height", [0.7, 0.5, 0.4, pytest.param(0.35, marks=LIKE_A_REFLECTED_WAVE)])
+@pytest.mark.parametrize("early_height", [0.7, 0.5, 0.4, 0.35])
 def test_a_small_early_beat_after_every_full_one_gives_the_full_count_or_nothing(early_height):
     assert not (np.abs(errors_bpm(*beating([0.975, 0.525], [1, early_height]))) > 5).any()
 
@@ -67,9 +66,7 @@ def test_an_even_pulse_that_is_faint_is_not_called_uneven():
 
 @pytest.mark.parametrize("rate_bpm", [32, 36])
 def test_an_athletes_resting_rate_is_read(rate_bpm):
-    errors = errors_bpm(*beating([60 / rate_bpm]))
-    assert np.isfinite(errors).mean() >= 0.85
-    assert np.nanmax(np.abs(errors)) <= 2
+    assert np.abs(errors_bpm(*beating([60 / rate_bpm]))[3:]).max() <= 2
 
 
 @pytest.mark.parametrize(

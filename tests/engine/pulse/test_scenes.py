@@ -110,7 +110,9 @@ def test_the_true_rate_is_shown(scene):
 def test_a_disturbance_at_half_the_rate_is_not_taken_for_a_slow_heart(scene):
     readings = readings_of(scene)
     assert [reading.hr_guess_bpm for reading in readings[6:]] == pytest.approx([86] * 6, abs=5)
-    assert [reading.t for reading in readings if reading.hr_bpm is not None] == []
+    shown = [reading.hr_bpm for reading in readings if reading.hr_bpm is not None]
+    assert shown == pytest.approx([86] * max(len(shown), 6), abs=5)
+    assert {reading.hr_low_bpm for reading in readings_of(replace(scene, person=photograph(scene.person)))} == {None}
 
 
 @pytest.mark.parametrize("person", [DRAWN, PORTRAIT, replace(SMALL, hr_bpm=52)])

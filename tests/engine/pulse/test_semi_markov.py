@@ -5,8 +5,7 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from engine.pulse.auto.inputs import STRIDE
-from engine.pulse.auto.semi_markov import LENGTHS, SHORTEST, forward, interval_scores, sampled_paths
+from engine.pulse.auto.semi_markov import LENGTHS, SHORTEST, STRIDE, forward, interval_scores, sampled_paths
 from engine.pulse.traces import RATE_HZ
 
 USED = (9, 12, 20)

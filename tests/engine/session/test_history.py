@@ -8,7 +8,7 @@ from engine.datatypes.address import public_name
 from engine.datatypes.frame import SourceInfo
 from engine.session.history.checks import checks_in, main_group
 from engine.session.history.course import course_of_checks, course_of_sessions, likeness
-from engine.session.history.owner import Owner, owned_by, owner_named
+from engine.session.history.owner import Owner, owned_by, owner_named, owner_of
 from engine.session.history.usual import BREATHING_RATE, HEART_RATE, RMSSD, Usual, usual_of
 from engine.session.store.catalog import all_sessions
 from tests.diary import FIRST_DAY, answer, moment, write_check, write_practice, write_session
@@ -145,6 +145,12 @@ def test_cameras_and_streams_are_one_persons_and_a_file_is_itself_from_any_folde
     assert [days(source) for source in (None, "2", "brio", "/dev/video4", "rtsp://other/b")] == [[0, 1]] * 5
     assert [days("demo"), days("vid.mp4"), days("../b/vid.mp4"), days(None, "ZOË ROY")] == [[2], [3], [4], [5]]
     assert days("https://host/vid.mp4") == [6]
+
+
+def test_piped_files_are_listed_alike_from_any_folder(tmp_path, monkeypatch):
+    write_check(tmp_path, moment(0, "07:00"), source=SourceInfo("standard input", "video"))
+    monkeypatch.chdir(tmp_path)
+    assert [owner_of(entry).words for entry in all_sessions([tmp_path], pytest.fail)] == ["standard input"]
 
 
 def test_days_weigh_sessions_by_their_measured_seconds(tmp_path):

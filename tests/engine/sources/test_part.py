@@ -62,9 +62,9 @@ def test_a_start_beyond_the_end_names_the_length(tmp_path, name):
 
 
 def test_a_part_of_a_trace_has_its_own_rate(tmp_path):
-    rows = np.vstack([pulse_rows(66, 12), pulse_rows(100, 12) + np.array([12, 0, 0, 0])])
+    rows = np.vstack([pulse_rows(60, 12), pulse_rows(100, 12) + np.array([12, 0, 0, 0])])
     np.savetxt(path := tmp_path / "a.csv", rows, "%.4f", ",", header="t,r,g,b", comments="")
-    assert summarize(path, end=12).hr_bpm == pytest.approx(66, abs=1)
+    assert summarize(path, end=12).hr_bpm == pytest.approx(60, abs=1)
     late = summarize(path, start=12)
     assert (late.hr_bpm, late.seconds) == (pytest.approx(100, abs=1), 12)
 
