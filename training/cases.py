@@ -204,7 +204,9 @@ class Cases:
     def _real_wave_on_lens(self, random: Generator, t: FloatArray, clips: list[Clip]) -> _Drawn | None:
         """Real upstrokes are steeper than most made-up ones."""
         pulse = _pulse_in(random, t, _any(random, clips))
-        return pulse and _Drawn(fingertips.seen(random, t, pulse.wave, random.uniform(10, 45)), pulse.beats_s)
+        if pulse is None:
+            return None
+        return _Drawn(fingertips.seen(random, t, pulse.wave, random.uniform(10, 45)), pulse.beats_s)
 
     def _with_runs(self, random: Generator, t: FloatArray, clips: list[Clip]) -> _Drawn | None:
         """A still face, and a steady heart that is often interrupted."""

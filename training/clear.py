@@ -19,7 +19,7 @@ def steady_beats_s(random: Generator, span_s: float) -> FloatArray:
     if random.random() < 0.25:  # As a pacemaker is set.
         rate_bpm = 6 * round(rate_bpm / 6) if random.random() < 0.6 else 10 * round(rate_bpm / 10)
     count = int(2 * (span_s + 12) * rate_bpm / 60)
-    shares = 1 + one_of(random, 0, 0, 0.01, 0.03) * random.normal(size=count)
+    shares = 1.0 + one_of(random, 0, 0, 0.01, 0.03) * random.normal(size=count)
     if 60 < rate_bpm < 140 and random.random() < 0.15:
         shares += random.uniform(0.04, 0.22) * (-1) ** np.arange(count)
     elif 55 < rate_bpm < 130 and random.random() < 0.2:

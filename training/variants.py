@@ -36,7 +36,7 @@ def _mean_beat(clip: Clip) -> FloatArray:
     """How much of each of the `_tones` each column holds."""
     changes = np.nan_to_num(np.diff(clip.series.values, axis=0))
     changes = np.clip(changes, *np.percentile(changes, (2, 98), axis=0))
-    return np.linalg.lstsq(np.diff(_tones(clip.series.t, clip.beats_s), axis=0), changes, rcond=None)[0]
+    return np.asarray(np.linalg.lstsq(np.diff(_tones(clip.series.t, clip.beats_s), axis=0), changes, rcond=None)[0])
 
 
 @cache

@@ -70,7 +70,7 @@ class Evidence:
     def _beat_shares(self) -> FloatArray:
         """At each sample of the last JUDGED_S, the share of the paths that have a beat about there. 0 before."""
         counts = np.bincount(self.posterior.paths[self._is_judged], minlength=self._judged.stop)
-        return moving_mean(counts / len(self.posterior.paths), _SAME_BEAT) * _SAME_BEAT
+        return np.asarray(moving_mean(counts / len(self.posterior.paths), _SAME_BEAT) * _SAME_BEAT)
 
     @cached_property
     def _agreement(self) -> FloatArray:
