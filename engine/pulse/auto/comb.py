@@ -19,11 +19,14 @@ _HZ = np.arange(0, 4, RATE_HZ / _PADDED)
 _LOWEST_HZ = 0.6
 # Rayleigh's statistic exceeds this once in 400 times if the jumps fall anywhere in the beats.
 _IN_STEP = 6.0
+# The head's recoil also favours one point of a beat, but key frames all fall on it: their mean phasor is this long.
+_TOGETHER = 0.75
 
 
 def follows_key_frames(phase: FloatArray, jumps: FloatArray) -> bool:
-    """Whether the picture's jumps all come at the same point of a beat. A pulse makes no picture jump."""
-    return bool(abs(jumps @ phasors(phase)) ** 2 > _IN_STEP * (jumps @ jumps))
+    """Whether the picture's jumps all come at the same point of a beat."""
+    summed = abs(jumps @ phasors(phase))
+    return bool(summed**2 > _IN_STEP * (jumps @ jumps) and summed > _TOGETHER * jumps.sum())
 
 
 def comb_features(wave: FloatArray, phase: FloatArray, sent_per_s: float) -> FloatArray:
